@@ -1,0 +1,17 @@
+"""Uplink spectral efficiency of cell-free massive MIMO: a scenario in, a result out.
+
+The names in `__all__` are the library's stable surface; the submodules are internal.
+
+Data runs one way:
+
+    scenario → deployment → propagation → pilots → uplink → estimators → moments → obe_*
+             → closed_form or monte_carlo → decoders → setups → result
+"""
+
+from cfobe_engine.errors import SimulationError
+from cfobe_engine.result import ENGINE_VERSION as __version__
+from cfobe_engine.result import Result, Series
+from cfobe_engine.scenario import Scenario
+from cfobe_engine.simulation import simulate
+
+__all__ = ["Result", "Scenario", "Series", "SimulationError", "__version__", "simulate"]

@@ -1,0 +1,107 @@
+"""Warnings: what is valid, but probably not what the user meant."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cfobe_engine.given_statistics import Statistics
+from cfobe_engine.scenario import REPLACED_BY_STATISTICS, Scenario
+from cfobe_engine.schemes import SCHEMES
+from cfobe_engine.setups import actual_design
+
+FEWEST_REALIZATIONS = 100
+REALIZATIONS_PER_UNKNOWN = 20
+"""A sampled design loses roughly unknowns/realizations of its SINR."""
+
+LARGEST_PLAUSIBLE_GAIN = 1e-2
+"""Free space takes more than 20 dB from any link a few wavelengths long."""
+
+LARGEST_SAFE_SNR = 1e11
+SMALLEST_USEFUL_SNR = 1e-6
+
+
+def scenario_warnings(scenario: Scenario) -> list[str]:
+    """The warnings that need no computation."""
+    found: list[str] = []
+    if scenario.statistics is not None:
+        found += _statistics_warnings(scenario, scenario.statistics)
+    points = [scenario.at(point) for point in scenario.points]
+    shortfalls: dict[str, tuple[int, int]] = {}
+    for here in points:
+        for purpose, needed in _realizations_needed(here):
+            if here.realizations < needed and needed > shortfalls.get(purpose, (0, 0))[1]:
+                shortfalls[purpose] = here.realizations, needed
+    found += [
+        f"realizations: {given} are too few for {purpose}; use at least {needed}"
+        for purpose, (given, needed) in shortfalls.items()
+    ]
+    if scenario.statistics is None:
+        wrapped = [here.network.area_side_m for here in points if here.network.wrap_around]
+        found += _wrap_warnings(scenario, min(wrapped, default=math.inf))
+    return found
+
+
+def snr_warnings(peak_snr: float) -> list[str]:
+    """The warnings that follow from the strongest link's SNR."""
+    check = "check the units of the gains, radio.ue_power_mw and radio.noise_power_dbm"
+    if peak_snr > LARGEST_SAFE_SNR:
+        decibels = 10 * math.log10(peak_snr)
+        return [
+            f"the strongest link's SNR is {decibels:.0f} dB, where rounding may matter; {check}"
+        ]
+    if peak_snr < SMALLEST_USEFUL_SNR:
+        return [f"every link's SNR is below -60 dB, so the SE is about 0; {check}"]
+    return []
+
+
+def _realizations_needed(scenario: Scenario) -> Iterator[tuple[str, int]]:
+    aps, _, antennas = scenario.shape
+    for row in scenario.rows:
+        if row.method == "monte-carlo":
+            yield "a Monte Carlo estimate", FEWEST_REALIZATIONS
+            if row.scheme.endswith("-lsfd") and 2 * aps > FEWEST_REALIZATIONS:
+                yield "Monte Carlo LSFD, which fits one weight for each AP", 2 * aps
+        design = SCHEMES[row.scheme].combiner.design
+        if design and actual_design(scenario, design)[1]:
+            unknowns = (aps * antennas if design == "c" else antennas) ** 2
+            needed = max(REALIZATIONS_PER_UNKNOWN * unknowns, FEWEST_REALIZATIONS)
+            yield f"the sampled design of {row.scheme}, which falls short of the optimum", needed
+
+
+def _statistics_warnings(scenario: Scenario, statistics: Statistics) -> Iterator[str]:
+    gain = statistics.arrays.gains.max()
+    if gain > LARGEST_PLAUSIBLE_GAIN and scenario.radio.noise_power_dbm < -30:
+        yield (
+            f"statistics: a gain of {gain:.3g} looks like dB, or already divided by the noise "
+            "power. Gains must be linear; if they are noise-normalized, "
+            "set radio.noise_power_dbm to 0"
+        )
+    aps, ues, antennas = scenario.shape
+    neutral = Scenario.model_validate(
+        {"network": {"aps": aps, "ues": ues, "antennas_per_ap": antennas}}
+    )
+    ignored = []
+    for field in REPLACED_BY_STATISTICS:
+        section, name = field.split(".")
+        if getattr(getattr(scenario, section), name) != getattr(getattr(neutral, section), name):
+            ignored.append(field)
+    if ignored:
+        yield (
+            f"{', '.join(ignored)}: ignored, because `statistics` replaces the network and its "
+            f"propagation (M={aps}, K={ues}, N={antennas})"
+        )
+
+
+def _wrap_warnings(scenario: Scenario, side: float) -> Iterator[str]:
+    network = scenario.network
+    given = (network.ap_positions_m or []) + (network.ue_positions_m or [])
+    if not given or math.isinf(side):
+        return
+    if network.ap_positions_m is None or network.ue_positions_m is None:
+        given = [*given, [0, 0], [side, side]]
+    if np.ptp(given, axis=0).max() > side:
+        yield (
+            f"network: the positions do not fit the {side:g} m area, so wrap-around folds them "
+            "into it; raise network.area_side_m, or turn network.wrap_around off"
+        )

@@ -1,0 +1,57 @@
+"""Field types for scenarios: strict about meaning, lenient about spelling."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+
+class Section(BaseModel):
+    """A part of a scenario: immutable, with no unknown fields, NaN or infinity."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def refuse(location: Sequence[str | int], message: str) -> NoReturn:
+    """Fail validation at `location`, relative to the model or field being validated."""
+    cause = PydanticCustomError("scenario", "{message}", {"message": message})
+    error = InitErrorDetails(type=cause, loc=tuple(location), input=None)
+    raise ValidationError.from_exception_data("Scenario", [error])
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_):
+        refuse((), f"expected a number, found {str(value).lower()}")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _empty_as_none(value: Any) -> Any:
+    return None if isinstance(value, list) and not value else value
+
+
+def _fold_spelling(value: Any) -> Any:
+    return re.sub(r"[\s_+-]+", "-", value.strip().lower()) if isinstance(value, str) else value
+
+
+NotBoolean = BeforeValidator(_not_boolean)
+"""`true` is never a number. Put it after a field's bounds, so that they reach the schema."""
+
+OneOrMore = BeforeValidator(_as_list)
+"""A lone value stands for a list of one, which is how MATLAB's jsonencode writes it."""
+
+EmptyIsNull = BeforeValidator(_empty_as_none)
+"""MATLAB has no null, and writes `[]`."""
+
+AnySpelling = BeforeValidator(_fold_spelling)
+"""`L-MMSE+LSFD` and `l_mmse_lsfd` both mean `l-mmse-lsfd`."""

@@ -1,0 +1,91 @@
+"""The result of a simulation, and the summary statistics in it."""
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+from scipy.special import stdtrit
+
+from cfobe_engine.arrays import RealArray
+from cfobe_engine.scenario import Point, Scenario
+from cfobe_engine.schemes import Bound, Method, Row, SchemeName
+
+ENGINE_VERSION = "0.1.0"
+
+
+class Record(BaseModel):
+    """Data that cfobe hands out: immutable, and never NaN or infinite."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class SeriesSummary(Record):
+    """One scheme, bound and method at one sweep point."""
+
+    point: Point
+    """The swept fields' values; empty without a sweep."""
+    scheme: SchemeName
+    bound: Bound
+    method: Method
+    mean_se: float
+    """Mean SE over UEs and setups, in bit/s/Hz."""
+    mean_se_ci95: float | None
+    """Half-width of the 95% Student interval over the setups' means; null for one setup."""
+    sum_se: float
+    """Sum of the UEs' SE, averaged over setups, in bit/s/Hz."""
+    p05_se: float
+    """The SE that 95% of UEs exceed, over all setups, in bit/s/Hz."""
+    median_se: float
+    """Median SE over UEs and setups, in bit/s/Hz."""
+    mean_rate_mbps: float
+    """`mean_se` times the bandwidth, in Mbit/s."""
+
+
+class Series(SeriesSummary):
+    """One scheme, bound and method at one sweep point, with every UE's SE."""
+
+    se: list[list[float]]
+    """[setup][UE], in bit/s/Hz."""
+
+
+class ResultSummary(Record):
+    """A result less the per-UE SE and the scenario."""
+
+    engine_version: str
+    warnings: list[str]
+    """What may make these numbers differ from what you meant to compute."""
+    series: list[SeriesSummary]
+
+
+class Result(Record):
+    """Everything that a simulation found."""
+
+    scenario: Scenario
+    """The request, with every default filled in."""
+    engine_version: str
+    warnings: list[str]
+    """What may make these numbers differ from what you meant to compute."""
+    series: list[Series]
+    """Ordered by sweep point, then scheme, bound and method."""
+
+
+def half_width_95(samples: RealArray) -> float | None:
+    """Half the 95% Student interval for the mean of independent samples (count,)."""
+    count = len(samples)
+    if count < 2:
+        return None
+    return float(stdtrit(count - 1, 0.975) * samples.std(ddof=1) / np.sqrt(count))
+
+
+def summarize(point: Point, row: Row, se: RealArray, bandwidth_mhz: float) -> Series:
+    """The series for `se`, shaped (setups, K)."""
+    p05, median = np.quantile(se, [0.05, 0.5])
+    return Series(
+        point=point,
+        **row._asdict(),
+        mean_se=se.mean(),
+        mean_se_ci95=half_width_95(se.mean(axis=1)),
+        sum_se=se.sum(axis=1).mean(),
+        p05_se=p05,
+        median_se=median,
+        mean_rate_mbps=se.mean() * bandwidth_mhz,
+        se=se.tolist(),
+    )

@@ -1,0 +1,270 @@
+"""The scenario: what to simulate, checked as a whole and at every sweep point."""
+
+import itertools
+import math
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+
+from cfobe_engine.fields import AnySpelling, EmptyIsNull, NotBoolean, OneOrMore, Section, refuse
+from cfobe_engine.given_statistics import Statistics
+from cfobe_engine.schemes import SCHEMES, Bound, Method, Row, SchemeName
+from cfobe_engine.sections import Channel, Count, Network, Pilots, Radio
+
+MAX_SWEEP_POINTS = 10_000
+MAX_SAMPLED_C_OBE_ANTENNAS = 32
+"""Sampled C-OBE solves a dense system of size (MN)² for each UE."""
+
+SweepValue = bool | int | float | str | None
+Point = dict[str, SweepValue]
+
+_SECTIONS: dict[str, type[Section]] = {
+    "network": Network,
+    "channel": Channel,
+    "radio": Radio,
+    "pilots": Pilots,
+}
+SWEEPABLE = (
+    *(
+        f"{section}.{name}"
+        for section, model in _SECTIONS.items()
+        for name in model.model_fields
+        if not name.endswith("positions_m")
+    ),
+    "estimator",
+    "obe_design",
+    "realizations",
+)
+REPLACED_BY_STATISTICS = tuple(
+    f"{section}.{name}"
+    for section in ("network", "channel")
+    for name in _SECTIONS[section].model_fields
+    if name != "phase_shifts"
+)
+
+
+class Shape(NamedTuple):
+    """M, K and N."""
+
+    aps: int
+    ues: int
+    antennas: int
+
+
+def _sweepable(parameter: str) -> str:
+    if parameter not in SWEEPABLE:
+        nearest = get_close_matches(parameter, SWEEPABLE, n=1) or [
+            name for name in SWEEPABLE if name.endswith(f".{parameter}")
+        ]
+        hint = f"did you mean '{nearest[0]}'?" if nearest else "an example is 'network.aps'"
+        refuse((), f"{parameter!r} is not a scalar model field; {hint}")
+    return parameter
+
+
+def _scalar(value: Any) -> Any:
+    if isinstance(value, list | tuple | dict):
+        refuse((), "expected a number, a string, true, false or null")
+    if isinstance(value, float) and not math.isfinite(value):
+        refuse((), f"expected a finite number, found {value}; an unlimited range is null")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+_Unique = AfterValidator(lambda items: list(dict.fromkeys(items)))
+
+
+class SweepAxis(Section):
+    """One swept field and its values."""
+
+    parameter: Annotated[str, AfterValidator(_sweepable)] = Field(examples=["network.aps"])
+    """A scalar model field, such as `network.aps`, `pilots.length` or `estimator`."""
+    values: Annotated[
+        list[Annotated[SweepValue, BeforeValidator(_scalar), EmptyIsNull]],
+        Field(min_length=1, fail_fast=True),
+        OneOrMore,
+    ] = Field(examples=[[20, 40]])
+    """The field's values, in its own unit."""
+
+
+class Scenario(Section):
+    """A simulation request. Every field is optional: `{}` is the paper's standard network."""
+
+    name: Annotated[Annotated[str, Field(max_length=200)] | None, EmptyIsNull] = None
+    """A label for job lists and plot titles."""
+    network: Network = Field(default_factory=Network)
+    channel: Channel = Field(default_factory=Channel)
+    statistics: Annotated[Statistics | None, EmptyIsNull] = None
+    """Your own channel statistics, in place of `network` and the propagation model."""
+    radio: Radio = Field(default_factory=Radio)
+    pilots: Pilots = Field(default_factory=Pilots)
+    estimator: Annotated[Literal["mmse", "lmmse", "ls"], AnySpelling] = "mmse"
+    """Channel estimator: phase-aware MMSE, linear MMSE or least squares."""
+    schemes: Annotated[
+        list[Annotated[SchemeName, AnySpelling]],
+        Field(min_length=1, fail_fast=True),
+        OneOrMore,
+        _Unique,
+    ] = ["c-obe", "dg-obe", "dl-obe", "l-mr-lsfd"]
+    """Combining and decoding schemes."""
+    bounds: Annotated[
+        list[Annotated[Bound, AnySpelling]], Field(min_length=1, fail_fast=True), OneOrMore, _Unique
+    ] = ["uatf"]
+    """Capacity bounds for centralized and small-cell schemes. The others always report `uatf`."""
+    method: Annotated[Literal["auto", "monte-carlo", "both"], AnySpelling] = "auto"
+    """`auto` takes the closed form where one exists; `both` adds Monte Carlo beside it."""
+    obe_design: Annotated[Literal["closed-form", "sampled"], AnySpelling] = "closed-form"
+    """Design OBE matrices from the statistics, or from `realizations` separate samples."""
+    setups: Count = 1
+    """Number of random deployments."""
+    realizations: Count = 1000
+    """Channel realizations in each setup, for Monte Carlo rows and sampled designs."""
+    seed: Annotated[int, Field(ge=0, lt=2**64), NotBoolean] = 0
+    """Seed of every random draw."""
+    sweep: Annotated[list[SweepAxis], Field(max_length=len(SWEEPABLE)), OneOrMore] = Field(
+        default_factory=list
+    )
+    """Axes whose product is simulated, on paired random draws."""
+
+    @property
+    def shape(self) -> Shape:
+        if self.statistics is not None:
+            return Shape(*self.statistics.shape)
+        return Shape(self.network.aps, self.network.ues, self.network.antennas_per_ap)
+
+    @property
+    def rows(self) -> list[Row]:
+        """The series reported at each sweep point, in the result's order."""
+        rows = []
+        for name in self.schemes:
+            scheme = SCHEMES[name]
+            bounds: list[Bound] = self.bounds if scheme.decoder.knows_estimates else ["uatf"]
+            for bound in bounds:
+                closed = scheme.combiner.bilinear and bound == "uatf"
+                methods: list[Method] = []
+                if closed and self.method != "monte-carlo":
+                    methods.append("closed-form")
+                if not closed or self.method != "auto":
+                    methods.append("monte-carlo")
+                rows += [Row(name, bound, method) for method in methods]
+        return rows
+
+    @cached_property
+    def points(self) -> list[Point]:
+        """Every combination of the swept values; the last axis varies fastest."""
+        parameters = [axis.parameter for axis in self.sweep]
+        product = itertools.product(*(axis.values for axis in self.sweep))
+        return [dict(zip(parameters, values, strict=True)) for values in product]
+
+    def at(self, point: Point) -> "Scenario":
+        """The scenario of one of `points`, without the sweep."""
+        fields: dict[str, Any] = {name: getattr(self, name) for name in Scenario.model_fields}
+        fields["sweep"] = []
+        for parameter, value in point.items():
+            section, _, name = parameter.rpartition(".")
+            if section:
+                fields[section] = fields[section].model_copy(update={name: value})
+            else:
+                fields[name] = value
+        return Scenario.model_construct(**fields)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.statistics is not None:
+            sizes = dict(zip(("aps", "ues", "antennas_per_ap"), self.shape, strict=True))
+            unset = {k: v for k, v in sizes.items() if k not in self.network.model_fields_set}
+            if self.network.ap_positions_m is None and self.network.ue_positions_m is None:
+                object.__setattr__(self, "network", self.network.model_copy(update=unset))
+        count = math.prod(len(axis.values) for axis in self.sweep)
+        if count > MAX_SWEEP_POINTS:
+            refuse(("sweep",), f"has {count} points; the limit is {MAX_SWEEP_POINTS}")
+        axes = [self._checked_axis(index) for index in range(len(self.sweep))]
+        object.__setattr__(self, "sweep", axes)
+        for point in self.points:
+            if conflict := _conflict(self.at(point)):
+                self._refuse_point(point, *conflict)
+        return self
+
+    def _checked_axis(self, index: int) -> SweepAxis:
+        """The axis with each value as its own field would hold it."""
+        axis = self.sweep[index]
+        if any(earlier.parameter == axis.parameter for earlier in self.sweep[:index]):
+            refuse(("sweep", index, "parameter"), f"{axis.parameter} is swept twice")
+        if self.statistics is not None and axis.parameter in REPLACED_BY_STATISTICS:
+            refuse(
+                ("sweep", index, "parameter"),
+                f"{axis.parameter} has no effect, because `statistics` replaces it",
+            )
+        section, _, name = axis.parameter.rpartition(".")
+        values: dict[SweepValue, None] = {}
+        for position, value in enumerate(axis.values):
+            location = ("sweep", index, "values", position)
+            try:
+                checked = getattr(
+                    _SECTIONS.get(section, Scenario).model_validate({name: value}), name
+                )
+            except ValidationError as error:
+                refuse(location, f"{axis.parameter} = {value!r}: {error.errors()[0]['msg']}")
+            if isinstance(checked, list):
+                refuse(location, f"{axis.parameter} = {value!r}: expected the name of a rule")
+            if checked in values:
+                refuse(location, f"{axis.parameter} = {value!r} is given twice")
+            values[checked] = None
+        return axis.model_copy(update={"values": list(values)})
+
+    def _refuse_point(self, point: Point, field: str, message: str) -> None:
+        if not point:
+            refuse(field.split("."), message)
+        message = f"at {describe(point)}: {field} {message}"
+        for index, axis in enumerate(self.sweep):
+            if axis.parameter == field:
+                refuse(("sweep", index, "values", axis.values.index(point[field])), message)
+        refuse(field.split("."), message)
+
+
+def describe(point: Point) -> str:
+    """A sweep point in words, for messages."""
+    return "sweep point " + ", ".join(f"{name} = {value}" for name, value in point.items())
+
+
+def _conflict(scenario: Scenario) -> tuple[str, str] | None:
+    """The first field that contradicts another in a scenario without a sweep, and the cause."""
+    network, radio, pilots = scenario.network, scenario.radio, scenario.pilots
+    aps, ues, antennas = scenario.shape
+    for field, count, positions in (
+        ("network.aps", network.aps, network.ap_positions_m),
+        ("network.ues", network.ues, network.ue_positions_m),
+    ):
+        if positions is not None and len(positions) != count:
+            return field, f"is {count}, but {len(positions)} positions are given"
+    if pilots.length >= radio.coherence_length:
+        return "pilots.length", (
+            f"must be below radio.coherence_length ({radio.coherence_length}) to leave room "
+            f"for data, found {pilots.length}"
+        )
+    for field, each in (
+        ("radio.ue_power_mw", radio.ue_power_mw),
+        ("pilots.assignment", pilots.assignment),
+    ):
+        if isinstance(each, list) and len(each) != ues:
+            return field, f"needs one entry for each UE: expected {ues}, found {len(each)}"
+    if isinstance(pilots.assignment, list) and max(pilots.assignment) >= pilots.length:
+        from_one = min(pilots.assignment) > 0 and max(pilots.assignment) == pilots.length
+        return "pilots.assignment", (
+            f"has pilot {max(pilots.assignment)}, but pilots.length is {pilots.length} and "
+            f"pilots are counted from 0 to {pilots.length - 1}"
+            + ("; these look counted from 1, so subtract 1" if from_one else "")
+        )
+    if scenario.estimator != "mmse" and any(row.bound == "standard" for row in scenario.rows):
+        return "bounds", (
+            "has the standard bound, which holds only for the mmse estimator, "
+            f"not for {scenario.estimator}; use uatf or genie"
+        )
+    sampled = scenario.obe_design == "sampled" and "c-obe" in scenario.schemes
+    if sampled and aps * antennas > MAX_SAMPLED_C_OBE_ANTENNAS:
+        return "obe_design", (
+            f"is sampled, and sampled c-obe is dense: its limit is {MAX_SAMPLED_C_OBE_ANTENNAS} "
+            f"antennas in all (M·N), found {aps * antennas}; use closed-form, or leave out c-obe"
+        )
+    return None

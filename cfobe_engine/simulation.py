@@ -1,0 +1,56 @@
+"""A whole scenario: its setups at every sweep point, gathered into a result."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from cfobe_engine.advice import scenario_warnings, snr_warnings
+from cfobe_engine.arrays import Checkpoint, keep_going
+from cfobe_engine.cache import MatrixCache
+from cfobe_engine.result import ENGINE_VERSION, Result, summarize
+from cfobe_engine.scenario import Scenario
+from cfobe_engine.setups import Setup, SetupOutcome
+
+
+def simulate(scenario: Scenario) -> Result:
+    """Run a scenario in this process, on one core.
+
+    Raises:
+        SimulationError: its signal-to-noise ratios are beyond double precision.
+    """
+    return assemble(scenario, run_steps(scenario, range(step_count(scenario))))
+
+
+def step_count(scenario: Scenario) -> int:
+    """A step is one setup at one sweep point; step = point × setups + setup."""
+    return len(scenario.points) * scenario.setups
+
+
+def run_steps(
+    scenario: Scenario,
+    steps: Iterable[int],
+    cache: MatrixCache | None = None,
+    checkpoint: Checkpoint = keep_going,
+) -> Iterator[SetupOutcome]:
+    for step in steps:
+        point, setup = divmod(step, scenario.setups)
+        yield Setup(scenario.at(scenario.points[point]), setup, cache, checkpoint).run()
+
+
+def assemble(scenario: Scenario, outcomes: Iterable[SetupOutcome]) -> Result:
+    """The result from the outcomes of all steps, in order."""
+    remaining = iter(outcomes)
+    series, peaks = [], []
+    for point in scenario.points:
+        here = scenario.at(point)
+        setups = [next(remaining) for _ in range(scenario.setups)]
+        peaks.append(max(outcome.peak_snr for outcome in setups))
+        for index, row in enumerate(here.rows):
+            se = np.array([outcome.se[index] for outcome in setups])
+            series.append(summarize(point, row, se, here.radio.bandwidth_mhz))
+    return Result(
+        scenario=scenario,
+        engine_version=ENGINE_VERSION,
+        warnings=scenario_warnings(scenario) + snr_warnings(max(peaks)),
+        series=series,
+    )

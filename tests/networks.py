@@ -1,0 +1,57 @@
+"""Seeded random networks, and a short way to run them."""
+
+import numpy as np
+
+from cfobe_engine import Scenario, simulate
+from cfobe_engine.schemes import SCHEMES
+from tests.oracle import Model
+
+BILINEAR = [name for name, scheme in SCHEMES.items() if scheme.combiner.bilinear]
+ESTIMATORS = ["mmse", "lmmse", "ls"]
+
+
+def gaussian(random, *shape):
+    return (random.standard_normal(shape) + 1j * random.standard_normal(shape)) / np.sqrt(2)
+
+
+def random_model(seed, aps=3, ues=5, antennas=2, pilot_length=2, phase_shifts=True):
+    """Unequal powers, gains over 30 dB, LoS on some links, and pilots at random."""
+    random = np.random.default_rng(seed)
+    gains = 10 ** random.uniform(-12.5, -9.5, (aps, ues, 1))
+    factors = gaussian(random, aps, ues, antennas, antennas + 2) * np.sqrt(gains / 4)[..., None]
+    has_los = random.random((aps, ues, 1)) < 0.7
+    return Model(
+        los=gaussian(random, aps, ues, antennas) * np.sqrt(2 * gains) * has_los,
+        covariance=factors @ factors.conj().mT,
+        powers=random.uniform(20, 200, ues),
+        noise=10**-9.4,
+        pilots=random.integers(pilot_length, size=ues),
+        pilot_length=pilot_length,
+        phase_shifts=phase_shifts,
+    )
+
+
+def run(scenario):
+    return simulate(Scenario.model_validate(scenario))
+
+
+def se_by_scheme(scenario):
+    """{scheme: SE (setups, K)} for a scenario with one series for each scheme."""
+    series = run(scenario).series
+    found = {one.scheme: np.array(one.se) for one in series}
+    assert len(found) == len(series)
+    return found
+
+
+def se_by_row(scenario):
+    return {(s.scheme, s.bound, s.method): np.array(s.se) for s in run(scenario).series}
+
+
+def assert_zero_mean(differences, largest_error):
+    """Independent differences (repeats, ...) vanish within six of their standard errors.
+
+    `largest_error` keeps the check sharp: noisy samples cannot pass it by their noise alone.
+    """
+    error = differences.std(axis=0, ddof=1) / np.sqrt(len(differences))
+    assert error.max() < largest_error
+    np.testing.assert_array_less(np.abs(differences.mean(axis=0)), 6 * error + 1e-9)

@@ -1,0 +1,160 @@
+"""The paper's dense Γ, term by term, for the phase-aware MMSE estimator.
+
+It works in the user's units and shares no code with the engine. Theorem 3 gives Γ over all
+APs. Theorem 5 is the same Γ for one AP, and Theorem 4 is Γ restricted to block-diagonal W.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import block_diag
+
+
+@dataclass(frozen=True)
+class Model:
+    los: np.ndarray
+    covariance: np.ndarray
+    powers: np.ndarray
+    noise: float
+    pilots: np.ndarray
+    pilot_length: int
+    phase_shifts: bool
+    coherence_length: int = 200
+
+    def scenario(self, **fields):
+        return {
+            "statistics": {
+                "los": {"re": self.los.real.tolist(), "im": self.los.imag.tolist()},
+                "covariance": {
+                    "re": self.covariance.real.tolist(),
+                    "im": self.covariance.imag.tolist(),
+                },
+            },
+            "channel": {"phase_shifts": self.phase_shifts},
+            "radio": {
+                "ue_power_mw": self.powers.tolist(),
+                "noise_power_dbm": 10 * np.log10(self.noise),
+            },
+            "pilots": {"length": self.pilot_length, "assignment": self.pilots.tolist()},
+        } | fields
+
+    @classmethod
+    def of(cls, uplink):
+        """The same numbers as an engine's `Uplink` holds."""
+        statistics, plan = uplink.statistics, uplink.pilots
+        return cls(
+            statistics.los,
+            statistics.covariance,
+            uplink.powers_mw,
+            uplink.noise_mw,
+            plan.indices,
+            plan.length,
+            uplink.phase_shifts,
+        )
+
+
+def vec(matrix):
+    return matrix.ravel(order="F")
+
+
+def dyad(left, right):
+    return np.outer(left, right.conj())
+
+
+def gamma(model, k):
+    """Γ_k and r̄_k of Theorem 3, or of the remark after it without phase shifts."""
+    aps, ues, antennas = model.los.shape
+    p, tau, identity = model.powers, model.pilot_length, np.eye(aps * antennas)
+    sharing = np.flatnonzero(model.pilots == model.pilots[k])
+    g = [model.los[:, ue].ravel() for ue in range(ues)]
+    R = [block_diag(*model.covariance[:, ue]) for ue in range(ues)]
+    ap = np.repeat(np.arange(aps), antennas)
+    same_ap = ap[:, None] == ap
+    G = [dyad(x, x) * (same_ap if model.phase_shifts else 1) for x in g]
+
+    psi_inverse = np.linalg.inv(sum(p[i] * tau * R[i] for i in sharing) + model.noise * identity)
+    R_hat = p[k] * tau * R[k] @ psi_inverse @ R[k]
+    R_bar = G[k] + R_hat
+    r_bar = vec(R_bar)
+    r_tilde = {i: vec(R[i] @ psi_inverse @ R[k]) for i in sharing}
+
+    # The theorem's four Kronecker products, with the sum over l taken inside each.
+    los_sum, nlos_sum = np.tensordot(p, G, 1), np.tensordot(p, R, 1)
+    total = np.kron(G[k].T, los_sum)
+    total += np.kron(G[k].T, nlos_sum)
+    total += np.kron(R_hat.T, los_sum)
+    total += np.kron(R_hat.T, nlos_sum)
+    total += model.noise * np.kron(R_bar.T, identity)
+    total -= p[k] * dyad(r_bar, r_bar)
+    for i in sharing:
+        total += p[k] * p[i] ** 2 * tau**2 * dyad(r_tilde[i], r_tilde[i])
+    if model.phase_shifts:
+        cross = p[k] ** 2 * tau * dyad(vec(G[k]), r_tilde[k])
+        # Ῡ[(c, a), (d, b)] = g_d g_c* g_a g_b*, where the APs pair up so that the phases cancel.
+        paired = (same_ap[:, None, :, None] & same_ap[None, :, None, :]) | (
+            same_ap[:, :, None, None] & same_ap[None, None, :, :]
+        )
+        own = vec(dyad(g[k], g[k]))
+        upsilon = dyad(own, own) * paired.reshape(total.shape)
+        total += cross + cross.conj().T + p[k] * (upsilon - np.kron(G[k].T, G[k]))
+    else:
+        for i in sharing:
+            cross = p[i] * np.sqrt(p[k] * p[i]) * tau * dyad(vec(dyad(g[i], g[k])), r_tilde[i])
+            total += cross + cross.conj().T
+    return total, r_bar
+
+
+def sinr(model, k, system, w):
+    matrix, r_bar = system
+    disturbance = np.vdot(w, matrix @ w).real
+    return model.powers[k] * abs(np.vdot(w, r_bar)) ** 2 / disturbance if disturbance else 0.0
+
+
+def best_in_span(system, basis):
+    """The w that maximizes the SINR among combinations of the columns of `basis`."""
+    matrix, r_bar = system
+    reduced = basis.conj().T @ matrix @ basis
+    diagonal = reduced.diagonal().real
+    scale = np.where(diagonal > 0, diagonal, np.inf) ** -0.5
+    inverse = np.linalg.pinv(reduced * np.outer(scale, scale), rcond=1e-14, hermitian=True)
+    return basis @ (scale * (inverse @ (scale * (basis.conj().T @ r_bar))))
+
+
+def spectral_efficiency(model):
+    """Every bilinear scheme's SE: {scheme: (K,)}."""
+    aps, ues, antennas = model.los.shape
+    everything = np.eye((aps * antennas) ** 2)
+    on_diagonal = vec(np.kron(np.eye(aps), np.ones((antennas, antennas)))) > 0
+
+    def by_ap(blocks):
+        """One column for each AP: vec of the W that has only this AP's block."""
+        alone = (block_diag(*(blocks * only[:, None, None])) for only in np.eye(aps))
+        return np.stack([vec(matrix) for matrix in alone], axis=1)
+
+    found = {}
+    for k in range(ues):
+        system = gamma(model, k)
+        local = []
+        for m in range(aps):
+            one_ap = replace(model, los=model.los[[m]], covariance=model.covariance[[m]])
+            w = best_in_span(gamma(one_ap, k), np.eye(antennas**2))
+            local.append(w.reshape(antennas, antennas, order="F"))
+        dg = best_in_span(system, everything[:, on_diagonal]).reshape((aps, antennas) * 2)
+        columns = {
+            "dg-obe": by_ap(np.einsum("mbma->mab", dg)),
+            "dl-obe": by_ap(np.array(local)),
+            "l-mr": by_ap(np.array([np.eye(antennas)] * aps)),
+        }
+        candidates = {
+            "c-obe": [best_in_span(system, everything)],
+            "c-mr": [vec(np.eye(aps * antennas))],
+        }
+        for name, each in columns.items():
+            candidates[name] = [each.sum(axis=1)]
+            candidates[f"{name}-lsfd"] = [best_in_span(system, each)]
+            if name != "dg-obe":
+                candidates[f"{name}-small-cell"] = each.T
+        for name, ws in candidates.items():
+            found.setdefault(name, []).append(max(sinr(model, k, system, w) for w in ws))
+    share = 1 - model.pilot_length / model.coherence_length
+    return {name: share * np.log1p(values) / np.log(2) for name, values in found.items()}
