@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # All numbers are doubles; the looser types are what NumPy's annotations can follow.
-ComplexArray = NDArray[np.inexact[Any]]
+ComplexArray = NDArray[Any]
 RealArray = NDArray[np.floating[Any]]
 IndexArray = NDArray[np.intp]
 

@@ -108,9 +108,8 @@ def _design_ue(
     response = covariance.solve(total, extra=length**2)
 
     gram = _gram(total, response)
-    gram[:sharing, :sharing] += _gram(
-        flat(scattered), flat(covariance.inverse_blocks[:, None] @ scattered)
-    ) - _gram(along, covariance.solve(along))
+    whole = _gram(flat(scattered), flat(covariance.inverse_blocks[:, None] @ scattered))
+    gram[:sharing, :sharing] += whole - _gram(along, covariance.solve(along))
     mix = np.ones(len(gram), complex)
     mix[1:] = -np.linalg.solve(np.eye(len(gram) - 1) + gram[1:, 1:], gram[1:, 0])
 

@@ -1,0 +1,61 @@
+"""The FastAPI application."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi import Depends, FastAPI
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from fastapi_offline import FastAPIOffline
+
+from cfobe_engine import __version__
+from service.access import guard
+from service.problems import Problem, add_problem_handlers, problems
+from service.routes import health, jobs, metrics, presets, results, simulations
+
+_WEB = Path(__file__).parent / "web"
+_PAGE_POLICY = (
+    "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'; base-uri 'none'"
+)
+_DESCRIPTION = """
+Uplink spectral efficiency (SE) of optimal bilinear equalizers, beside MMSE and MR baselines, in
+cell-free massive MIMO over correlated Rician channels.
+
+Post a scenario to `/simulations`, follow the job at `/jobs/{id}`, and read `/jobs/{id}/result`.
+"""
+
+
+def create_app() -> FastAPI:
+    """The routes. Set `app.state.backend` to a `Backend` before serving them."""
+    app = FastAPIOffline(
+        title="cfobe",
+        version=__version__,
+        description=_DESCRIPTION,
+        license_info={"name": "MIT", "identifier": "MIT"},
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    add_problem_handlers(app)
+    for module in simulations, jobs, results, presets, metrics:
+        app.include_router(
+            module.router, dependencies=[Depends(guard)], responses=problems(401, 403)
+        )
+    app.include_router(health.router)
+    app.mount("/static", StaticFiles(directory=_WEB))
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> FileResponse:
+        return FileResponse(_WEB / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})
+
+    generate = app.openapi
+    app.openapi = lambda: _completed(generate())  # type: ignore[method-assign]
+    return app
+
+
+def _completed(schema: dict[str, Any]) -> dict[str, Any]:
+    """Add the error models, which FastAPI cannot list under their own media type."""
+    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    schema["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}
+    return schema

@@ -1,0 +1,30 @@
+"""What every route works with."""
+
+from typing import Annotated
+
+from fastapi import Depends, Path, Request
+
+from service.settings import Settings
+from worker.cache import RedisMatrixCache
+from worker.connection import API_TIMEOUT, Connection
+from worker.dispatch import Dispatcher, create_celery
+from worker.store import JobStore
+
+
+class Backend:
+    """The settings and the handles on Redis. None connects until it is used."""
+
+    def __init__(self, settings: Settings) -> None:
+        connection = Connection(settings.url, API_TIMEOUT)
+        self.settings = settings
+        self.store = JobStore(connection)
+        self.cache = RedisMatrixCache(connection, settings)
+        self.dispatcher = Dispatcher(create_celery(settings, API_TIMEOUT), connection)
+
+
+async def _backend(request: Request) -> Backend:
+    return request.app.state.backend
+
+
+Context = Annotated[Backend, Depends(_backend)]
+JobId = Annotated[str, Path(description="The job's id, as given when it was submitted.")]

@@ -1,0 +1,62 @@
+"""One setup's OBE matrices as a file, from the cache or designed again."""
+
+import io
+import time
+
+import numpy as np
+
+from cfobe_engine import Scenario
+from cfobe_engine.cache import MatrixCache
+from cfobe_engine.schemes import SCHEMES
+from cfobe_engine.setups import Setup
+from service.errors import invalid
+from service.limits import enforce
+from service.selection import Choice
+from service.settings import Settings
+
+
+def export_matrices(
+    scenario: Scenario, choice: Choice, cache: MatrixCache, settings: Settings
+) -> bytes:
+    """docs/results.md describes the arrays. Without a choice, the job's first OBE scheme."""
+    designs = {
+        name: design for name in scenario.schemes if (design := SCHEMES[name].combiner.design)
+    }
+    if not designs:
+        raise invalid("scheme", "this job has no OBE scheme, so it has no matrices")
+    choice.check(scenario, list(designs))
+    scheme = choice.scheme or next(iter(designs))
+    design, here = designs[scheme], scenario.at(scenario.points[choice.point or 0])
+    aps, ues, antennas = here.shape
+    megabytes = 16 * aps * ues * antennas**2 * (1 + (aps if design == "c" else 1)) / 2**20
+    enforce(settings, "max_matrices_mb", megabytes, "scheme", f"{scheme}'s file would be {{}} MB")
+
+    start = time.monotonic()
+
+    def checkpoint() -> None:
+        what = "designing the matrices again has taken {} seconds"
+        enforce(settings, "max_matrices_seconds", time.monotonic() - start, "scheme", what)
+
+    setup = Setup(here, choice.setup, cache, checkpoint)
+    weights, uplink = setup.weights([design])[design], setup.uplink
+    matrices = (
+        np.array([weights.dense(ue) for ue in range(ues)]) if design == "c" else weights.array
+    )
+    file = io.BytesIO()
+    np.savez(
+        file,
+        allow_pickle=False,
+        # The engine's noise power is 1; this is the paper's Γ⁻¹r for the statistics below.
+        W=matrices / uplink.noise_mw,
+        los=uplink.statistics.los,
+        covariance=uplink.statistics.covariance,
+        ue_power_mw=uplink.powers_mw,
+        noise_power_mw=uplink.noise_mw,
+        pilots=uplink.pilots.indices,
+        pilot_length=uplink.pilots.length,
+        coherence_length=here.radio.coherence_length,
+        phase_shifts=uplink.phase_shifts,
+        estimator=here.estimator,
+        scheme=scheme,
+    )
+    return file.getvalue()

@@ -1,0 +1,1 @@
+"""Plots of a result, fit for a paper."""

@@ -1,0 +1,40 @@
+"""The paper's figures as scenarios."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path
+
+from cfobe_engine import Scenario
+from cfobe_engine.presets import PRESETS, preset_scenario
+from cfobe_engine.result import Record
+from service.problems import problems
+
+router = APIRouter(tags=["presets"])
+
+
+class Preset(Record):
+    """One of the paper's figures."""
+
+    name: str
+    description: str
+    scenario: Scenario
+    """Ready to post."""
+
+
+@router.get("/presets")
+def list_presets() -> list[Preset]:
+    """All presets."""
+    return [
+        Preset(name=name, description=preset.description, scenario=preset_scenario(name))
+        for name, preset in PRESETS.items()
+    ]
+
+
+@router.get("/presets/{name}", responses=problems(404, 422))
+def get_preset(
+    name: Annotated[str, Path(description="`figure-1` to `figure-10`.", examples=["figure-3"])],
+) -> Scenario:
+    """A preset's scenario, ready to post."""
+    if name not in PRESETS:
+        raise HTTPException(404, f"there is no such preset; the presets are {', '.join(PRESETS)}")
+    return preset_scenario(name)

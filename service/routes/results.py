@@ -1,0 +1,90 @@
+"""A succeeded job's result: JSON, exports, plots and OBE matrices."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Query, Response
+
+from cfobe_engine import Result
+from service.context import Context, JobId
+from service.exports import EXPORTS, export
+from service.matrices import export_matrices
+from service.plots.choice import PLOT_FORMATS, PlotChoice
+from service.plots.render import render_plot
+from service.problems import problems
+from service.selection import Choice
+
+router = APIRouter(tags=["results"], responses=problems(404, 409, 422, 503))
+
+# Heavy answers wait their turn here, and leave the shared threads to job polling.
+_rendering = CapacityLimiter(2)
+_designing = CapacityLimiter(1)
+
+
+def _file_route(path: str, name: str, media_type: str, description: str) -> Callable[[Any], Any]:
+    schema = {"type": "string"} | ({} if media_type.startswith("text") else {"format": "binary"})
+    content = {media_type.partition(";")[0]: {"schema": schema}}
+    return router.get(
+        f"/jobs/{{id}}/{path}",
+        name=name,
+        description=description,
+        response_class=Response,
+        responses={200: {"description": "The file.", "content": content}},
+    )
+
+
+def _file(data: bytes, media_type: str, job_id: str, filename: str, disposition: str) -> Response:
+    headers = {"Content-Disposition": f'{disposition}; filename="cfobe-{job_id[:8]}-{filename}"'}
+    return Response(data, headers=headers, media_type=media_type)
+
+
+@router.get("/jobs/{id}/result", response_model=Result)
+def get_result(backend: Context, id: JobId) -> Response:
+    """The whole result, with every UE's SE."""
+    return Response(backend.store.result_json(id), media_type="application/json")
+
+
+def _add_export(suffix: str) -> None:
+    kind = EXPORTS[suffix]
+
+    @_file_route(f"result.{suffix}", f"get_result_{suffix}", kind.media_type, kind.description)
+    async def route(backend: Context, id: JobId) -> Response:
+        data = await to_thread.run_sync(
+            lambda: export(backend.store.result(id), suffix), limiter=_rendering
+        )
+        return _file(data, kind.media_type, id, f"result.{suffix}", "attachment")
+
+
+def _add_plot(suffix: str) -> None:
+    media_type, description = PLOT_FORMATS[suffix], f"A plot of the result, as {suffix.upper()}."
+
+    @_file_route(f"plot.{suffix}", f"get_plot_{suffix}", media_type, description)
+    async def route(
+        backend: Context, id: JobId, choice: Annotated[PlotChoice, Query()]
+    ) -> Response:
+        data = await to_thread.run_sync(
+            lambda: render_plot(backend.store.result(id), choice, suffix), limiter=_rendering
+        )
+        return _file(data, media_type, id, f"plot.{suffix}", "inline")
+
+
+for _suffix in EXPORTS:
+    _add_export(_suffix)
+for _suffix in PLOT_FORMATS:
+    _add_plot(_suffix)
+
+
+@_file_route(
+    "matrices.npz",
+    "get_matrices",
+    "application/octet-stream",
+    "One setup's OBE matrices `W`, with the statistics that they were designed for.",
+)
+async def _matrices(backend: Context, id: JobId, choice: Annotated[Choice, Query()]) -> Response:
+    def build() -> bytes:
+        scenario = backend.store.result(id).scenario
+        return export_matrices(scenario, choice, backend.cache, backend.settings)
+
+    data = await to_thread.run_sync(build, limiter=_designing)
+    return _file(data, "application/octet-stream", id, "matrices.npz", "attachment")

@@ -1,0 +1,58 @@
+"""Serving the API on a socket. `python -m service.server FD` serves an inherited one."""
+
+import ipaddress
+import socket
+import sys
+
+from service.errors import UserError
+from service.settings import Settings, load_settings
+from worker.logs import configure_logging
+
+
+def listen(host: str, port: int, settings: Settings) -> socket.socket:
+    """A listening socket, unless it would let the network in without a key."""
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        family, _, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        if not (
+            ipaddress.ip_address(address[0]).is_loopback
+            or settings.api_keys
+            or settings.allow_anonymous
+        ):
+            raise UserError(
+                f"listening on {host} would let the network in without a key; "
+                "set CFOBE_API_KEYS, or CFOBE_ALLOW_ANONYMOUS=1 if that is what you want"
+            )
+        listener = socket.create_server(address, family=family, backlog=1024)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise UserError(f"cannot listen on {host}, port {port}: {cause}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def local_url(listener: socket.socket) -> str:
+    """Where this machine reaches the listener."""
+    host, port, *_ = listener.getsockname()
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def serve_api(listener: socket.socket, settings: Settings) -> None:
+    # Imported here, so that the launcher, which only needs `listen`, stays light.
+    import uvicorn
+
+    from service.app import create_app
+    from service.context import Backend
+
+    configure_logging(settings.log_level)
+    app = create_app()
+    app.state.backend = Backend(settings)
+    config = uvicorn.Config(
+        app, log_config=None, timeout_graceful_shutdown=2, timeout_keep_alive=75
+    )
+    uvicorn.Server(config).run([listener])
+
+
+if __name__ == "__main__":
+    serve_api(socket.socket(fileno=int(sys.argv[1])), load_settings())

@@ -1,0 +1,30 @@
+-- Add a cache entry, dropping the oldest ones to stay within the budget.
+local key, value, budget, ttl_ms = ARGV[1], ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4])
+-- Entries can be computed again, so they stay out of the append-only file.
+redis.set_repl(redis.REPL_NONE)
+
+local function drop(old)
+  local size = redis.call('HGET', 'cfobe:cache:sizes', old)
+  redis.call('UNLINK', 'cfobe:cache:entry:' .. old)
+  redis.call('ZREM', 'cfobe:cache:expiry', old)
+  redis.call('HDEL', 'cfobe:cache:sizes', old)
+  if size then redis.call('DECRBY', 'cfobe:cache:bytes', size) end
+end
+
+drop(key)
+local size = #value + 512 -- with Redis's own bookkeeping
+while true do
+  local oldest, expires = unpack(redis.call('ZRANGE', 'cfobe:cache:expiry', 0, 0, 'WITHSCORES'))
+  if not oldest then
+    redis.call('SET', 'cfobe:cache:bytes', 0)
+    break
+  end
+  local fits = (redis.call('GET', 'cfobe:cache:bytes') or 0) + size <= budget
+  if fits and tonumber(expires) > now() then break end
+  drop(oldest)
+end
+if size > budget then return end
+redis.call('SET', 'cfobe:cache:entry:' .. key, value, 'PX', ttl_ms)
+redis.call('ZADD', 'cfobe:cache:expiry', integer(now() + ttl_ms), key)
+redis.call('HSET', 'cfobe:cache:sizes', key, size)
+redis.call('INCRBY', 'cfobe:cache:bytes', size)

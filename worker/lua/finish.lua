@@ -1,0 +1,14 @@
+-- Store a unit's outcomes and count them, once. Returns 1 if all units are then done.
+local id, unit, outcomes, steps, hits, misses = unpack(ARGV)
+if not is_active(status_of(id)) then return 0 end
+if redis.call('HSETNX', job_key(id, ':outcomes'), unit, outcomes) == 1 then
+  redis.call('HINCRBY', job_key(id), 'done', steps)
+  for field, count in pairs({hits = hits, misses = misses}) do
+    redis.call('HINCRBY', job_key(id), field, count)
+    redis.call('HINCRBY', 'cfobe:totals', field, count)
+  end
+end
+redis.call('SREM', job_key(id, ':claimed'), unit)
+redis.call('DEL', lease_key(id, unit))
+local progress = redis.call('HMGET', job_key(id), 'done', 'total')
+return progress[1] == progress[2] and 1 or 0

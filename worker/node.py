@@ -1,0 +1,100 @@
+"""One Celery worker and its pool: `python -m worker.node NAME CONCURRENCY LANE...`."""
+
+import logging
+import mmap
+import sys
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery, bootsteps, signals
+from celery.exceptions import SecurityWarning
+from celery.worker.request import Request
+
+from worker.connection import WORKER_TIMEOUT, Connection
+from worker.dispatch import TASK_NAME, Dispatcher, create_celery, queue_name
+from worker.logs import configure_logging
+from worker.records import JobError
+from worker.settings import WorkerSettings
+from worker.store import JobStore
+from worker.units import UnitRunner
+
+log = logging.getLogger(__name__)
+
+REPORT_SECONDS = 1.0
+REPORT_VALID_SECONDS = 5.0
+
+
+def _add_task(app: Celery, settings: WorkerSettings) -> None:
+    # One byte shared with the pool, so that a stopping worker need not wait for long units.
+    stopping = mmap.mmap(-1, 1)
+    signals.worker_shutting_down.connect(lambda **_: stopping.__setitem__(0, 1), weak=False)
+    runner = UnitRunner(settings, lambda: stopping[0] == 1)
+
+    class UnitRequest(Request):  # type: ignore[misc]
+        def on_failure(self, *args: Any, **kwargs: Any) -> Any:
+            """The pool process died: free its lease, so that Celery's redelivery can take it."""
+            job_id, unit = self.args
+            with suppress(JobError):
+                runner.lease(job_id, unit, self.id).release(refund=False)
+            return super().on_failure(*args, **kwargs)
+
+    def run_unit(task: Any, job_id: str, unit: int) -> None:
+        runner.run(job_id, unit, task.request.id)
+
+    app.task(run_unit, name=TASK_NAME, bind=True, Request=UnitRequest)
+
+
+def _add_upkeep(app: Celery, settings: WorkerSettings, name: str) -> None:
+    connection = Connection(settings.url, WORKER_TIMEOUT)
+    store, dispatcher = JobStore(connection), Dispatcher(app, connection)
+
+    def upkeep() -> None:
+        try:
+            store.report_worker(name, REPORT_VALID_SECONDS)
+            dispatcher.sweep()
+        except JobError as error:
+            log.warning("upkeep skipped: %s", error)
+
+    class Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]
+        """Runs only while the worker consumes, so that a report means that it can take work."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, consumer: Any) -> None:
+            upkeep()
+            self.timer = consumer.timer.call_repeatedly(REPORT_SECONDS, upkeep)
+
+        def stop(self, consumer: Any) -> None:
+            if self.timer is not None:
+                self.timer.cancel()
+                self.timer = None
+                with suppress(JobError):
+                    store.report_worker(name, 0)
+
+        shutdown = stop
+
+    app.steps["consumer"].add(Upkeep)
+
+
+def main(name: str, concurrency: str, *lanes: str) -> None:
+    settings = WorkerSettings()
+    configure_logging(settings.log_level)
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    # Celery warns about running as root because of pickle, which is never accepted here.
+    warnings.simplefilter("ignore", SecurityWarning)
+    app = create_celery(settings, WORKER_TIMEOUT)
+    _add_task(app, settings)
+    _add_upkeep(app, settings, name)
+    app.worker_main(
+        [
+            *("--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"),
+            *("--hostname", name, "--concurrency", concurrency),
+            *("--queues", ",".join(map(queue_name, lanes))),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,125 @@
+"""A job as the store keeps it and the API shows it, and what can go wrong with one."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from cfobe_engine.result import Record, ResultSummary
+
+FORMAT = 1
+"""The layout of stored jobs (docs/architecture.md). A change to it needs a tested migration."""
+
+Lane = Literal["quick", "bulk"]
+
+
+class JobStatus(StrEnum):
+    """Every job ends as `succeeded`, `failed` or `cancelled`."""
+
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def ended(self) -> bool:
+        return self not in (JobStatus.QUEUED, JobStatus.RUNNING)
+
+
+class Progress(Record):
+    """Setups, counted over all sweep points."""
+
+    done: int
+    total: int
+
+
+class CacheUse(Record):
+    """OBE designs found in the cache, and those computed: one for each setup and design."""
+
+    hits: int
+    misses: int
+
+
+class JobBrief(Record):
+    """A job without its result."""
+
+    id: str
+    name: str | None
+    """The scenario's name."""
+    status: JobStatus
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    expires_at: datetime | None
+    """When the ended job and its result will be removed."""
+    progress: Progress
+    cache: CacheUse
+    error: str | None
+    """Why the job failed."""
+
+
+class Job(JobBrief):
+    """A simulation and how far it has come."""
+
+    result: ResultSummary | None
+    """There once the job has succeeded. `/jobs/{id}/result` adds the per-UE SE."""
+
+
+class JobPage(Record):
+    """Jobs, newest first."""
+
+    jobs: list[JobBrief]
+    total: int
+    """Jobs on all pages."""
+    next_cursor: int | None
+    """Pass it as `cursor` for the next page; null on the last one."""
+
+
+class Plan(NamedTuple):
+    """A job's steps cut into units of `batch`. Unit number `units` assembles the result."""
+
+    steps: int
+    batch: int
+    lane: Lane
+
+    @property
+    def units(self) -> int:
+        return -(-self.steps // self.batch)
+
+    def steps_of(self, unit: int) -> range:
+        return range(unit * self.batch, min((unit + 1) * self.batch, self.steps))
+
+
+class JobError(Exception):
+    """The message is safe to show to a client."""
+
+
+class JobNotFound(JobError):
+    def __init__(self) -> None:
+        super().__init__("there is no such job: it never existed, was deleted or has expired")
+
+
+class WrongJobState(JobError):
+    """The job's status, or its stored format, does not allow this."""
+
+
+class IdempotencyKeyReused(JobError):
+    def __init__(self) -> None:
+        super().__init__("this key was already used for a different scenario")
+
+
+class QueueFull(JobError):
+    def __init__(self, limit: int) -> None:
+        super().__init__(
+            f"{limit} jobs are queued or running, which is the limit (CFOBE_MAX_QUEUED_JOBS)"
+        )
+
+
+class StoreUnavailable(JobError):
+    def __init__(self) -> None:
+        super().__init__("the job store (Redis) does not answer; try again shortly")
+
+
+class StoreFull(JobError):
+    def __init__(self) -> None:
+        super().__init__("the job store (Redis) is out of memory; delete jobs or raise maxmemory")

@@ -1,0 +1,104 @@
+"""Running one delivery of one unit of a job."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar
+
+from cfobe_engine import SimulationError
+from cfobe_engine.simulation import assemble, run_steps
+from worker.cache import RedisMatrixCache
+from worker.connection import WORKER_TIMEOUT, Connection
+from worker.leases import Lease
+from worker.records import JobNotFound, Plan, StoreFull, StoreUnavailable
+from worker.settings import WorkerSettings
+from worker.store import JobStore
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class Abandoned(Exception):
+    """The job has ended, another process has the unit, or this worker is stopping."""
+
+
+class UnitRunner:
+    def __init__(self, settings: WorkerSettings, stopping: Callable[[], bool]) -> None:
+        self._settings, self._stopping = settings, stopping
+        self._connection = Connection(settings.url, WORKER_TIMEOUT)
+        self._store = JobStore(self._connection)
+        self._scenario = lru_cache(maxsize=2)(self._store.scenario)
+
+    def lease(self, job_id: str, unit: int, token: str) -> Lease:
+        # A dead worker's lease must run out before Celery delivers its unit again.
+        return Lease(self._connection, job_id, unit, token, self._settings.redelivery_seconds * 0.7)
+
+    def run(self, job_id: str, unit: int, token: str) -> None:
+        """Do the unit if it is still to do. What is abandoned here, the sweeper sends again."""
+        try:
+            self._attempt(job_id, unit, token)
+        except (Abandoned, JobNotFound):
+            log.info("job=%s unit=%d abandoned", job_id, unit)
+        except (SimulationError, StoreFull) as error:
+            self._fail(job_id, str(error))
+        except MemoryError:
+            self._fail(job_id, "a worker ran out of memory; try a smaller network")
+        except Exception as error:
+            log.exception("job=%s unit=%d raised", job_id, unit)
+            self._fail(job_id, f"internal error ({type(error).__name__}); see the worker's log")
+
+    def _attempt(self, job_id: str, unit: int, token: str) -> None:
+        lease = self.lease(job_id, unit, token)
+        if (claim := self._patiently(lease.claim)) is None:
+            return
+        attempt, plan = claim
+        if attempt > self._settings.max_attempts:
+            raise SimulationError(
+                f"the worker process died {attempt - 1} times on the same part of this job, "
+                "most likely for lack of memory"
+            )
+        level = logging.DEBUG if attempt == 1 else logging.WARNING
+        log.log(level, "job=%s unit=%d attempt=%d started", job_id, unit, attempt)
+        try:
+            with lease.renewed() as unwanted:
+
+                def checkpoint() -> None:
+                    if unwanted.is_set() or self._stopping():
+                        raise Abandoned
+
+                if unit == plan.units:
+                    self._assemble(lease, plan)
+                    return
+                complete = self._compute(lease, plan, checkpoint)
+        except Abandoned:
+            self._patiently(lambda: lease.release(refund=True))
+            raise
+        if complete:
+            self._attempt(job_id, plan.units, token)
+
+    def _compute(self, lease: Lease, plan: Plan, checkpoint: Callable[[], None]) -> bool:
+        scenario = self._patiently(lambda: self._scenario(lease.job_id))
+        cache = RedisMatrixCache(self._connection, self._settings)
+        outcomes = list(run_steps(scenario, plan.steps_of(lease.unit), cache, checkpoint))
+        return self._patiently(lambda: lease.finish(outcomes))
+
+    def _assemble(self, lease: Lease, plan: Plan) -> None:
+        scenario = self._patiently(lambda: self._scenario(lease.job_id))
+        result = assemble(scenario, self._patiently(lambda: lease.all_outcomes(plan)))
+        self._patiently(lambda: self._store.succeed(lease.job_id, result))
+        log.info("job=%s succeeded", lease.job_id)
+
+    def _fail(self, job_id: str, cause: str) -> None:
+        log.error("job=%s failed: %s", job_id, cause)
+        self._patiently(lambda: self._store.fail(job_id, cause))
+
+    def _patiently(self, action: Callable[[], T]) -> T:
+        """Wait for Redis to come back, so that an outage loses no computed work."""
+        while True:
+            try:
+                return action()
+            except StoreUnavailable:
+                if self._stopping():
+                    raise Abandoned from None
+                time.sleep(0.5)
