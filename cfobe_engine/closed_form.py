@@ -34,10 +34,10 @@ def local_branches(uplink: Uplink, moments: UeMoments, blocks: ComplexArray | No
 def _means(moments: UeMoments, gain: ComplexArray, los_means: ComplexArray) -> ComplexArray:
     """⟨W, B_l⟩ at each AP (M, J), from the diagonal blocks of W A and from ⟨W, C_l⟩ (M, I)."""
     means = np.zeros((len(gain), moments.partners), complex)
-    means[:, : los_means.shape[1]] = los_means
+    means[:, moments.coupled] = los_means
     scattered = np.matvec(flat(moments.covariances), flat(gain).conj())
     means[:, : scattered.shape[1]] += scattered
-    return means
+    return moments.own_first(means)
 
 
 def _stacked_branch(

@@ -4,7 +4,8 @@ import numpy as np
 
 from cfobe_engine.arrays import ComplexArray, RealArray
 from cfobe_engine.realizations import Chunk, for_all_ues, unstack
-from cfobe_engine.small_matrices import LinearMaps, inverse_diagonal, invert_definite, outer_sum
+from cfobe_engine.small_matrices import LinearMaps, outer_sum
+from cfobe_engine.solvers import inverse_diagonal, invert_definite
 
 
 def maximum_ratio(chunk: Chunk) -> ComplexArray:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfobe_engine.arrays import ComplexArray, RealArray, power, solve_low_rank
+from cfobe_engine.arrays import ComplexArray, RealArray, power
+from cfobe_engine.solvers import solve_low_rank
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfobe_engine.arrays import Checkpoint, ComplexArray, hermitian_power, outer
+from cfobe_engine.arrays import Checkpoint, ComplexArray, outer
+from cfobe_engine.solvers import hermitian_power
 from cfobe_engine.uplink import Uplink
 
 

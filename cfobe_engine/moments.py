@@ -8,11 +8,12 @@ the first term of B_l is there only for UEs on k's pilot. With phase shifts t_l 
 them every t_l is the estimate's mean Σ a_l.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from cfobe_engine.arrays import ComplexArray, adjoint
+from cfobe_engine.arrays import Checkpoint, ComplexArray, adjoint
 from cfobe_engine.estimators import Estimator
 from cfobe_engine.uplink import Uplink
 
@@ -21,11 +22,16 @@ from cfobe_engine.uplink import Uplink
 class UeMoments:
     """One UE's estimate at every AP.
 
-    Its J partners are the UEs whose B_l is not zero: itself first, then the others on its pilot
-    (L in all), then, without phase shifts, everyone else.
+    Its J partners are the UEs whose B_l is not zero: the L on its pilot, then, without phase
+    shifts, everyone else.
     """
 
+    ue: int
+    place: int
+    """The UE's own place among its partners."""
     partners: int
+    coupled: slice
+    """The I partners whose C_l is not zero."""
     gain: ComplexArray
     """A, shaped (M, N, N)."""
     pilot_scatter: ComplexArray
@@ -33,38 +39,42 @@ class UeMoments:
     covariances: ComplexArray
     """R_l of the first L partners, shaped (M, L, N, N)."""
     los: ComplexArray
-    """h̄_l of the first I partners, those with a C term, shaped (M, I, N)."""
+    """h̄_l of the coupled partners, shaped (M, I, N)."""
     estimate_los: ComplexArray
     """t_l, shaped (M, I, N), or (M, 1, N) where it is the same for all."""
 
-    def scatter(self) -> ComplexArray:
-        """S₀ = A Ψ A^H, the covariance of the estimate's Gaussian part, shaped (M, N, N)."""
-        return self.gain @ self.pilot_scatter @ adjoint(self.gain)
+    def own_first(self, terms: ComplexArray) -> ComplexArray:
+        """Swap the UE's own term to the front of terms (M, partners, ...), in place."""
+        terms[:, [0, self.place]] = terms[:, [self.place, 0]]
+        return terms
 
     def second_moment(self) -> ComplexArray:
         """S, shaped (M, N, N)."""
-        return self.scatter() + self.estimate_los.mT @ self.estimate_los.conj()
+        scatter = self.gain @ self.pilot_scatter @ adjoint(self.gain)
+        return scatter + self.estimate_los.mT @ self.estimate_los.conj()
 
 
-def ue_moments(uplink: Uplink, estimator: Estimator, ue: int) -> UeMoments:
-    channels, group_of = uplink.channels, uplink.pilots.group_of
-    shares_pilot = group_of == group_of[ue]
-    group = np.flatnonzero(shares_pilot)
-    group = np.concatenate([[ue], group[group != ue]])
-    gain = estimator.gain[:, ue]
-    if estimator.knows_los:
-        los = estimate_los = channels.los[:, ue : ue + 1]
-    else:
-        los = channels.los.take(group, axis=1)
-        estimate_los = los @ gain.mT
-    if not uplink.phase_shifts:
-        los = channels.los.take(np.concatenate([group, np.flatnonzero(~shares_pilot)]), axis=1)
-        estimate_los = estimate_los.sum(axis=1, keepdims=True)
-    return UeMoments(
-        partners=max(len(group), los.shape[1]),
-        gain=gain,
-        pilot_scatter=estimator.pilot_scatter[group_of[ue]],
-        covariances=channels.covariance.take(group, axis=1),
-        los=los,
-        estimate_los=estimate_los,
-    )
+def each_ue(uplink: Uplink, estimator: Estimator, checkpoint: Checkpoint) -> Iterator[UeMoments]:
+    """Every UE's moments, pilot by pilot. UEs on one pilot share their largest arrays."""
+    channels, everyone = uplink.channels, np.arange(len(uplink.powers_mw))
+    for group, pilot_scatter in zip(uplink.pilots.groups, estimator.pilot_scatter, strict=True):
+        partners = group if uplink.phase_shifts else np.r_[group, np.delete(everyone, group)]
+        covariances, los = channels.covariance.take(group, 1), channels.los.take(partners, 1)
+        for place, ue in enumerate(group):
+            checkpoint()
+            gain, own = estimator.gain[:, ue], slice(place, place + 1)
+            estimate_los = los[:, own] if estimator.knows_los else los[:, : len(group)] @ gain.mT
+            if not uplink.phase_shifts:
+                estimate_los = estimate_los.sum(axis=1, keepdims=True)
+            coupled = own if uplink.phase_shifts and estimator.knows_los else slice(None)
+            yield UeMoments(
+                ue=ue,
+                place=place,
+                partners=len(partners),
+                coupled=coupled,
+                gain=gain,
+                pilot_scatter=pilot_scatter,
+                covariances=covariances,
+                los=los[:, coupled],
+                estimate_los=estimate_los,
+            )

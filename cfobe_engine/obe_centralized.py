@@ -13,17 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
-from cfobe_engine.arrays import (
-    EIGENVALUE_CUT,
-    Checkpoint,
-    ComplexArray,
-    adjoint,
-    flat,
-    hermitian_power,
-    whitener,
-)
+from cfobe_engine.arrays import Checkpoint, ComplexArray, adjoint, flat
 from cfobe_engine.estimators import Estimator
-from cfobe_engine.moments import UeMoments, ue_moments
+from cfobe_engine.moments import UeMoments, each_ue
+from cfobe_engine.obe_local import interference_mix
+from cfobe_engine.solvers import EIGENVALUE_CUT, hermitian_power, whitener
 from cfobe_engine.uplink import Uplink
 
 
@@ -70,10 +64,9 @@ def design_centralized(
     covariance = StackedCovariance(uplink)
     aps, ues, antennas = uplink.channels.los.shape
     factors = np.zeros((aps, ues, antennas + 2, antennas), complex)
-    for ue in range(ues):
-        checkpoint()
-        blocks, left, right = _design_ue(ue_moments(uplink, estimator, ue), covariance)
-        factors[:, ue, :-2], factors[:, ue, -2], factors[:, ue, -1] = blocks, left, right
+    for moments in each_ue(uplink, estimator, checkpoint):
+        own = factors[:, moments.ue]
+        own[:, :-2], own[:, -2], own[:, -1] = _design_ue(moments, covariance)
     return factors
 
 
@@ -101,17 +94,16 @@ def _design_ue(
     length = float(np.linalg.norm(mean))
     direction = mean / length if length else mean
 
-    scattered = moments.covariances @ adjoint(white @ moments.gain)[:, None]
+    scattered = moments.own_first(moments.covariances @ adjoint(white @ moments.gain)[:, None])
     along = np.matvec(scattered, direction[:, None])
-    total = length * moments.los
+    total = moments.own_first(length * moments.los)
     total[:, :sharing] += along
     response = covariance.solve(total, extra=length**2)
 
     gram = _gram(total, response)
     whole = _gram(flat(scattered), flat(covariance.inverse_blocks[:, None] @ scattered))
     gram[:sharing, :sharing] += whole - _gram(along, covariance.solve(along))
-    mix = np.ones(len(gram), complex)
-    mix[1:] = -np.linalg.solve(np.eye(len(gram) - 1) + gram[1:, 1:], gram[1:, 0])
+    mix = interference_mix(gram)
 
     left = covariance.times(mix @ response) - mix[:sharing] @ along
     blocks = (mix[:sharing] @ flat(scattered)).reshape(white.shape) @ white

@@ -9,21 +9,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cfobe_engine.arrays import (
-    EIGENVALUE_CUT,
-    Checkpoint,
-    ComplexArray,
-    flat,
-    hermitian_power,
-    outer,
-    whitener,
-)
+from cfobe_engine.arrays import Checkpoint, ComplexArray, flat, outer
 from cfobe_engine.combiners import local_mmse, maximum_ratio
 from cfobe_engine.obe_local import suppress_interference
 from cfobe_engine.realizations import Sampler, stack
 from cfobe_engine.schemes import Design
 from cfobe_engine.seeds import Seeds
 from cfobe_engine.small_matrices import outer_sum
+from cfobe_engine.solvers import EIGENVALUE_CUT, hermitian_power, whitener
 
 Samples = Iterator[tuple[ComplexArray, ComplexArray]]
 """Chunks of channels and base combiners, each shaped (blocks, K, n, size)."""

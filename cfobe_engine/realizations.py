@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from cfobe_engine.arrays import Checkpoint, ComplexArray, hermitian_power
+from cfobe_engine.arrays import Checkpoint, ComplexArray
 from cfobe_engine.estimators import Estimator
 from cfobe_engine.seeds import Purpose, Seeds
 from cfobe_engine.small_matrices import LinearMaps, outer_sum
+from cfobe_engine.solvers import hermitian_power
 from cfobe_engine.uplink import Uplink
 
 CHUNK_ENTRIES = 64_000

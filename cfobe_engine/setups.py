@@ -14,7 +14,7 @@ from cfobe_engine.closed_form import local_branches
 from cfobe_engine.deployment import deploy
 from cfobe_engine.errors import SimulationError
 from cfobe_engine.estimators import Estimator, design_estimator
-from cfobe_engine.moments import ue_moments
+from cfobe_engine.moments import each_ue
 from cfobe_engine.monte_carlo import monte_carlo_capacity
 from cfobe_engine.obe_centralized import design_centralized
 from cfobe_engine.obe_local import design_local
@@ -184,13 +184,11 @@ class Setup:
         sinr = {row: np.empty(ues) for row in rows}
         designs = {row: SCHEMES[row.scheme].combiner.design for row in rows}
         used = {row: weights[design] if design else None for row, design in designs.items()}
-        for ue in range(ues if rows else 0):
-            self._checkpoint()
-            moments = ue_moments(self.uplink, self._estimator, ue)
+        for moments in each_ue(self.uplink, self._estimator, self._checkpoint) if rows else ():
             branches = {
-                w: w.branches(moments, ue) if w else local_branches(self.uplink, moments, None)
+                w: w.branches(moments) if w else local_branches(self.uplink, moments, None)
                 for w in set(used.values())
             }
             for row in rows:
-                sinr[row][ue] = SCHEMES[row.scheme].decoder.uatf(branches[used[row]])
+                sinr[row][moments.ue] = SCHEMES[row.scheme].decoder.uatf(branches[used[row]])
         return {row: np.log1p(values) / np.log(2) for row, values in sinr.items()}

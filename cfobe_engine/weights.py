@@ -27,7 +27,7 @@ class Weights(ABC):
         """The shape of `array`."""
 
     @abstractmethod
-    def branches(self, moments: UeMoments, ue: int) -> Branches:
+    def branches(self, moments: UeMoments) -> Branches:
         """The closed-form moments of one UE's v = W ĥ."""
 
     @abstractmethod
@@ -46,8 +46,8 @@ class BlockWeights(Weights):
     def shape(aps: int, ues: int, antennas: int) -> tuple[int, ...]:
         return aps, ues, antennas, antennas
 
-    def branches(self, moments: UeMoments, ue: int) -> Branches:
-        return closed_form.local_branches(self.uplink, moments, self.array[:, ue])
+    def branches(self, moments: UeMoments) -> Branches:
+        return closed_form.local_branches(self.uplink, moments, self.array[:, moments.ue])
 
     @cached_property
     def _maps(self) -> LinearMaps:
@@ -78,9 +78,9 @@ class FactoredWeights(Weights):
     def _factors(self, ue: int) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         return self.array[:, ue, :-2], self.array[:, ue, -2], self.array[:, ue, -1]
 
-    def branches(self, moments: UeMoments, ue: int) -> Branches:
+    def branches(self, moments: UeMoments) -> Branches:
         return closed_form.factored_branch(
-            self.uplink, moments, self._covariance, self._factors(ue)
+            self.uplink, moments, self._covariance, self._factors(moments.ue)
         )
 
     def apply(self, vectors: ComplexArray) -> ComplexArray:
@@ -103,8 +103,8 @@ class DenseWeights(Weights):
     def shape(aps: int, ues: int, antennas: int) -> tuple[int, ...]:
         return ues, aps * antennas, aps * antennas
 
-    def branches(self, moments: UeMoments, ue: int) -> Branches:
-        return closed_form.dense_branch(self.uplink, moments, self.array[ue])
+    def branches(self, moments: UeMoments) -> Branches:
+        return closed_form.dense_branch(self.uplink, moments, self.array[moments.ue])
 
     def apply(self, vectors: ComplexArray) -> ComplexArray:
         combined = stack(vectors).swapaxes(0, 1) @ self.array.mT

@@ -54,7 +54,9 @@ def _run_there(scenario: Scenario, url: str, report: Report) -> Result:
     headers = {"Prefer": "wait=1"} | ({"Authorization": f"Bearer {key}"} if key else {})
     url = url if "://" in url else f"http://{url}"
     try:
-        with httpx.Client(base_url=url, headers=headers, timeout=120) as client:
+        # A campus proxy in the environment cannot reach this machine's own service.
+        remote = httpx.URL(url).host not in ("localhost", "127.0.0.1", "::1")
+        with httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=remote) as client:
             posted = _request(client, "POST", "/simulations", 0, content=scenario.model_dump_json())
             job = _follow(client, Job.model_validate_json(posted), report)
             if job.status != JobStatus.SUCCEEDED:

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from cfobe_engine import Scenario
 from cfobe_engine.decoders import equal_weights
 from cfobe_engine.estimators import design_estimator
-from cfobe_engine.moments import ue_moments
+from cfobe_engine.moments import each_ue
 from cfobe_engine.setups import Setup
 from cfobe_engine.weights import DenseWeights
 from tests import oracle
@@ -47,6 +47,7 @@ def all_bilinear(model, estimator="mmse"):
         (4, 1, 2, 1),
         (5, 4, 1, 3),
         (1, 1, 1, 1),
+        (2, 9, 2, 1),
     ],
 )
 def test_matches_dense_oracle(aps, ues, antennas, pilot_length, phase_shifts):
@@ -92,10 +93,9 @@ def test_no_perturbation_raises_the_sinr(model, estimator):
             moved = DenseWeights(
                 uplink, best + step * size * allowed * gaussian(random, *best.shape)
             )
-            for ue in range(ues):
-                moments = ue_moments(uplink, gains, ue)
-                optimum = equal_weights(weights.branches(moments, ue))
-                assert equal_weights(moved.branches(moments, ue)) <= optimum * (1 + 1e-11)
+            for moments in each_ue(uplink, gains, lambda: None):
+                optimum = equal_weights(weights.branches(moments))
+                assert equal_weights(moved.branches(moments)) <= optimum * (1 + 1e-11)
 
 
 @pytest.mark.parametrize("phase_shifts", [True, False])
@@ -104,9 +104,10 @@ def test_any_full_matrix_gets_the_sinr_of_theorem_1(phase_shifts):
     uplink = Setup(Scenario.model_validate(model.scenario()), 0).uplink
     estimator = design_estimator(uplink, "mmse", lambda: None)
     weights = DenseWeights(uplink, gaussian(np.random.default_rng(0), 5, 6, 6))
-    for ue in range(5):
+    for moments in each_ue(uplink, estimator, lambda: None):
+        ue = moments.ue
         expected = oracle.sinr(model, ue, oracle.gamma(model, ue), oracle.vec(weights.dense(ue)))
-        found = equal_weights(weights.branches(ue_moments(uplink, estimator, ue), ue))
+        found = equal_weights(weights.branches(moments))
         assert found == pytest.approx(expected, rel=1e-9)
 
 
