@@ -78,7 +78,9 @@ _Unique = AfterValidator(lambda items: list(dict.fromkeys(items)))
 class SweepAxis(Section):
     """One swept field and its values."""
 
-    parameter: Annotated[str, AfterValidator(_sweepable)] = Field(json_schema_extra={"enum": list(SWEEPABLE)}, examples=["network.aps"])
+    parameter: Annotated[str, AfterValidator(_sweepable)] = Field(
+        json_schema_extra={"enum": list(SWEEPABLE)}, examples=["network.aps"]
+    )
     """A scalar model field, such as `network.aps`, `pilots.length` or `estimator`."""
     values: Annotated[
         list[Annotated[SweepValue, BeforeValidator(_scalar), EmptyIsNull]],

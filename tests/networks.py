@@ -55,3 +55,13 @@ def assert_zero_mean(differences, largest_error):
     error = differences.std(axis=0, ddof=1) / np.sqrt(len(differences))
     assert error.max() < largest_error
     np.testing.assert_array_less(np.abs(differences.mean(axis=0)), 6 * error + 1e-9)
+
+
+TINY = {"network": {"aps": 3, "ues": 4, "antennas_per_ap": 2}}
+ENDLESS = {"schemes": ["c-mmse"], "realizations": 5_000_000, "setups": 4}
+"""Each of its setups runs for over ten minutes."""
+
+
+def library_result(scenario):
+    """The library's result, as the service's JSON has it."""
+    return run(scenario).model_dump(mode="json")

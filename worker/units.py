@@ -51,6 +51,7 @@ class UnitRunner:
     def _attempt(self, job_id: str, unit: int, token: str) -> None:
         lease = self.lease(job_id, unit, token)
         if (claim := self._patiently(lease.claim)) is None:
+            log.debug("job=%s unit=%d is done, unwanted or held elsewhere", job_id, unit)
             return
         attempt, plan = claim
         if attempt > self._settings.max_attempts:

@@ -1,0 +1,13 @@
+FROM python:3.12-slim
+
+COPY pyproject.toml README.md LICENSE /src/
+COPY cfobe_engine /src/cfobe_engine
+COPY worker /src/worker
+COPY service /src/service
+RUN pip install --no-cache-dir /src && useradd --create-home --uid 10001 cfobe
+
+USER 10001
+WORKDIR /home/cfobe
+EXPOSE 8000
+ENTRYPOINT ["cfobe"]
+CMD ["serve", "--host", "0.0.0.0"]

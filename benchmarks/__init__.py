@@ -1,0 +1,1 @@
+"""Measurements of cfobe; `make benchmark` and `make validate` run them."""

@@ -1,0 +1,90 @@
+// Wiring: presets, running, the job list and the job's link.
+
+import { request, requestJson } from "./api.js";
+import { byId, element, reporting } from "./dom.js";
+import { buildForm, loadScenario, showErrors } from "./form.js";
+import { download, followJob, jobName, jobPath, showPlot } from "./job.js";
+
+let nextCursor = null;
+let estimateTimer;
+let submitting = false;
+
+async function listJobs(cursor = null) {
+  const page = await requestJson(`jobs?limit=10${cursor ? `&cursor=${cursor}` : ""}`);
+  const items = page.jobs.map((job) => element("li", {},
+    element("a", { href: `#job=${job.id}` }, jobName(job)),
+    element("span", { className: "muted" },
+      `${job.status}, ${new Date(job.created_at).toLocaleString()}`)));
+  if (!page.total) items.push(element("li", { className: "muted" }, "None yet."));
+  byId("history")[cursor ? "append" : "replaceChildren"](...items);
+  nextCursor = page.next_cursor;
+  byId("older").hidden = !nextCursor;
+}
+
+async function openLinkedJob() {
+  const id = new URLSearchParams(location.hash.slice(1)).get("job");
+  const following = followJob(id);
+  if (id) byId("job-title").focus();
+  await listJobs();
+  await following;
+  if (id) await listJobs();
+}
+
+async function run(event) {
+  event.preventDefault();
+  if (submitting) return;
+  submitting = true;
+  showErrors([]);
+  try {
+    const job = await requestJson("simulations", { method: "POST", body: byId("json").value });
+    location.hash = `job=${job.id}`;
+  } catch (error) {
+    if (!error.errors?.length) throw error;
+    showErrors(error.errors);
+  } finally {
+    submitting = false;
+  }
+}
+
+function estimateSoon() {
+  clearTimeout(estimateTimer);
+  estimateTimer = setTimeout(async () => {
+    const options = { method: "POST", body: byId("json").value, quiet: true };
+    byId("estimate").textContent = await requestJson("simulations/validate", options).then(
+      ({ estimated_seconds: seconds }) => `About ${
+        seconds < 120 ? `${seconds.toFixed(seconds < 10 ? 1 : 0)} s` : `${Math.round(seconds / 60)} min`
+      } on one core`,
+      () => "");
+  }, 400);
+}
+
+function load(scenario) {
+  loadScenario(scenario);
+  estimateSoon();
+}
+
+async function start() {
+  byId("scenario").onsubmit = reporting(run);
+  buildForm(await requestJson("openapi.json"));
+  byId("scenario").addEventListener("input", estimateSoon);
+  byId("kind").onchange = byId("metric").onchange = showPlot;
+  byId("older").onclick = reporting(() => listJobs(nextCursor));
+  byId("cancel").onclick = reporting(() => request(jobPath("/cancel"), { method: "POST" }));
+  for (const button of document.querySelectorAll("[data-file]")) {
+    button.onclick = reporting(() => download(button.dataset.file));
+  }
+  byId("reuse").onclick = reporting(async () => {
+    load((await requestJson(jobPath("/result"))).scenario);
+    byId("json").focus();
+  });
+  window.onhashchange = reporting(openLinkedJob);
+
+  const presets = await requestJson("presets");
+  byId("preset").append(...presets.map(({ name, description }) =>
+    new Option(`${name}: ${description}`, name)));
+  byId("preset").onchange = () =>
+    load(presets.find(({ name }) => name === byId("preset").value)?.scenario ?? {});
+  await openLinkedJob();
+}
+
+reporting(start)();

@@ -1,0 +1,60 @@
+"""Save a store in today's format for test_stored_formats.py: `python -m tests.save_store`.
+
+Run it once for each new format. Saved stores are never changed or removed.
+"""
+
+import json
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from tests.networks import TINY, random_model
+from tests.stack import Stack, until
+from worker.records import FORMAT
+
+STORES = Path(__file__).parent / "data" / "stores"
+SWEEP = [{"parameter": "channel.los_range_m", "values": [0, 200, None]}]
+ENDED = [
+    TINY | {"name": "Zürich $1", "setups": 2, "method": "both", "realizations": 50, "sweep": SWEEP},
+    random_model(0).scenario(),
+    TINY | {"radio": {"noise_power_dbm": -300, "ue_power_mw": 1e15}},
+]
+UNFINISHED = TINY | {"schemes": ["l-mmse"], "setups": 12, "realizations": 150_000}
+
+
+def anonymous(member):
+    member.uid = member.gid = 0
+    member.uname = member.gname = ""
+    return member
+
+
+def main():
+    archive = STORES / f"format-{FORMAT}.tar.gz"
+    if archive.exists():
+        sys.exit(f"{archive.name} exists")
+    STORES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:
+        api = stack.serve(workers=1, retention_days=100_000)
+        ids = [api.submit(ENDED[0], **{"Idempotency-Key": "saved"}), *map(api.submit, ENDED[1:])]
+        ids.append(api.submit(UNFINISHED))
+        api.post(f"/jobs/{ids[-1]}/cancel")
+        jobs = [api.ended(job) for job in ids]
+        expected = {
+            "jobs": jobs,
+            "results": {job["id"]: api.result(job["id"]) for job in jobs if job["result"]},
+            "idempotent": ENDED[0],
+            "unfinished": api.submit(UNFINISHED),
+        }
+        until(lambda: api.job(expected["unfinished"])["progress"]["done"] >= 2)
+        api.program.process.terminate()
+        api.program.process.wait()
+        with tarfile.open(archive, "w:gz") as tar:
+            tar.add(
+                Path(folder, "data/store/appendonlydir"), "store/appendonlydir", filter=anonymous
+            )
+    archive.with_name(f"format-{FORMAT}.json").write_text(json.dumps(expected))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,189 @@
+"""Exports, OBE matrices and plots, through HTTP."""
+
+import csv
+import io
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import loadmat
+
+from cfobe_engine.presets import PRESETS, preset_scenario
+from cfobe_engine.schemes import SCHEMES
+from service.plots.choice import PlotChoice, resolve
+from service.plots.style import LOOKS
+from tests import oracle
+from tests.networks import TINY, assert_zero_mean, gaussian, random_model
+
+NAME = '=1+1 $\\frac{a $_ <b>"&\r\n\x07 Zürich 東京'
+SWEPT = TINY | {
+    "name": NAME,
+    "schemes": ["c-obe", "l-mmse"],
+    "method": "both",
+    "setups": 3,
+    "realizations": 20,
+    "sweep": [
+        {"parameter": "network.ues", "values": [1, 4, 2]},
+        {"parameter": "channel.los_range_m", "values": [100, None]},
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def swept(api):
+    job = api.submit(SWEPT)
+    return (lambda file: api.get(f"/jobs/{job}/{file}")), api.result(job)
+
+
+def test_csv(swept):
+    get, result = swept
+    response = get("result.csv")
+    assert response.headers["Content-Disposition"].isascii()
+    found = [
+        (*(json.loads(row[axis["parameter"]]) for axis in SWEPT["sweep"]), *list(row.values())[2:])
+        for row in csv.DictReader(io.StringIO(response.text))
+    ]
+    assert found == [
+        (*s["point"].values(), s["scheme"], s["bound"], s["method"], str(setup), str(ue), repr(se))
+        for s in result["series"]
+        for setup, values in enumerate(s["se"])
+        for ue, se in enumerate(values)
+    ]
+
+
+def test_npz_and_mat(swept):
+    get, result = swept
+    npz = np.load(io.BytesIO(get("result.npz").content))
+    mat = loadmat(io.BytesIO(get("result.mat").content))
+    for file in npz, mat:
+        assert json.loads(file["scenario"].item()) == result["scenario"]
+    assert [*npz["warnings"]] == [w.item() for w in mat["warnings"][0]] == result["warnings"] != []
+    for index, series in enumerate(result["series"]):
+        in_mat = mat["series"][0, index]
+        for se in npz[f"se_{index}"], in_mat["se"]:
+            assert_array_equal(se, series["se"], strict=True)
+        assert json.loads(npz["point"][index]) == series["point"]
+        assert in_mat["point"]["network_ues"].item() == series["point"]["network.ues"]
+        for name in series.keys() - {"point", "se"}:
+            assert npz[name][index] == in_mat[name].item() == series[name]
+
+
+def simulated_se(file, random, count):
+    """The UatF SE of the file's W on fresh channels, in physical units, with no engine code."""
+    los, R, p, pilots = (file[name] for name in ("los", "covariance", "ue_power_mw", "pilots"))
+    noise, tau, (aps, ues, antennas) = file["noise_power_mw"], file["pilot_length"], los.shape
+    theta = random.uniform(0, 2 * np.pi, (count, aps, ues, 1)) * file["phase_shifts"]
+    mean = los * np.exp(1j * theta)
+    g = mean + np.matvec(np.linalg.cholesky(R), gaussian(random, count, *los.shape))
+    pilot_noise = np.sqrt(tau * noise) * gaussian(random, count, aps, tau, antennas)
+    known = mean if file["estimator"] == "mmse" else 0 * mean
+    if file["estimator"] != "mmse":
+        R = R + los[..., :, None] * los[..., None, :].conj()
+    se = []
+    for k in range(ues):
+        sent = (pilots == pilots[k]) * np.sqrt(p) * tau
+        y = sent @ (g - known) + pilot_noise[:, :, pilots[k]]
+        psi = np.einsum("l,mlab->mab", sent**2 / tau, R) + noise * np.eye(antennas)
+        estimate = known[:, :, k] + np.matvec(np.sqrt(p[k]) * R[:, k] @ np.linalg.inv(psi), y)
+        if file["W"].ndim == 3:
+            v = np.matvec(file["W"][k], estimate.reshape(count, -1)).reshape(estimate.shape)
+        else:
+            v = np.matvec(file["W"][:, k], estimate)
+        heard = np.einsum("nma,nmla->nl", v.conj(), g) * np.sqrt(p)
+        signal = abs(heard[:, k].mean()) ** 2
+        total = (np.vdot(heard, heard) + noise * np.vdot(v, v)).real / count
+        se.append((1 - tau / file["coherence_length"]) * np.log2(total / (total - signal)))
+    return se
+
+
+@pytest.mark.parametrize("estimator", ["mmse", "lmmse"])
+def test_matrices_give_the_reported_se_on_independent_channels(api, estimator):
+    sweep = [{"parameter": "channel.phase_shifts", "values": [True, False]}]
+    fields = {"schemes": ["c-obe", "dg-obe", "dl-obe"], "setups": 2, "sweep": sweep}
+    radio = {"ue_power_mw": [50, 100, 200, 400]}
+    job = api.submit(
+        TINY | fields | {"estimator": estimator, "radio": radio, "pilots": {"length": 2}}
+    )
+    random = np.random.default_rng(0)
+    for index, series in enumerate(api.result(job)["series"]):
+        query = {"scheme": series["scheme"], "setup": 1, "point": index // 3}
+        file = dict(np.load(io.BytesIO(api.get(f"/jobs/{job}/matrices.npz", params=query).content)))
+        repeats = np.array([simulated_se(file, random, 2000) for _ in range(20)])
+        assert_zero_mean(repeats - series["se"][1], largest_error=0.02)
+
+
+def test_matrices_have_the_papers_scale_and_need_no_cache(stack):
+    server, model = stack.redis(), random_model(3, phase_shifts=False)
+    api, _ = stack.api(server, max_matrices_mb=0.01), stack.worker(server)
+    job = api.submit(model.scenario())
+    api.result(job)
+    cached = np.load(io.BytesIO(api.get(f"/jobs/{job}/matrices.npz").content))["W"]
+    server.client.delete(*server.client.keys("cfobe:cache:*"))
+    again = np.load(io.BytesIO(api.get(f"/jobs/{job}/matrices.npz?scheme=C-OBE").content))["W"]
+    assert_array_equal(again, cached)
+    for ue in range(5):
+        expected = np.linalg.solve(*oracle.gamma(model, ue))
+        assert_allclose(oracle.vec(again[ue]), expected, atol=1e-6 * abs(expected).max())
+
+    large = api.submit({})
+    api.result(large)
+    assert "CFOBE_MAX_MATRICES_MB" in api.get(f"/jobs/{large}/matrices.npz").json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("cdf", ["SE per UE [bit/s/Hz]", "K = 4, unlimited LoS range", "closed form"]),
+        ("sweep", ["Number of UEs, K", "Average SE per UE [bit/s/Hz]", "LoS range = 100 m"]),
+        ("bars", ["L-MMSE", "Average SE per UE [bit/s/Hz]"]),
+        ("map", ["x [m]", "SE [bit/s/Hz]"]),
+    ],
+)
+def test_plots(swept, kind, words):
+    get, _ = swept
+    svg = get(f"plot.svg?kind={kind}")
+    assert svg.headers["Content-Type"] == "image/svg+xml"
+    ElementTree.fromstring(svg.content)
+    for text in "C-OBE", "=1+1 $\\frac{a $_ &lt;b&gt;", *words:
+        assert text in svg.text
+    assert (LOOKS["c-obe"].colour in svg.text) == (kind != "map")
+    assert get(f"plot.png?kind={kind}").content.startswith(b"\x89PNG")
+    assert get(f"plot.pdf?kind={kind}").content.startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("file", "field"),
+    [
+        ("plot.svg?kind=pie", "kind"),
+        ("plot.svg?scheme=dg-obe", "scheme"),
+        ("matrices.npz?scheme=l-mmse", "scheme"),
+        ("matrices.npz?setup=3", "setup"),
+        ("matrices.npz?point=6", "point"),
+    ],
+)
+def test_a_choice_that_the_job_lacks_is_refused(swept, file, field):
+    assert swept[0](file).json()["errors"][0]["field"] == field
+
+
+def test_a_plot_that_makes_no_sense_is_refused(api):
+    job = api.submit(random_model(0).scenario())
+    api.result(job)
+    codes = [
+        api.get(f"/jobs/{job}/plot.svg?kind={kind}").status_code
+        for kind in ("map", "sweep", "bars")
+    ]
+    assert codes == [422, 422, 200]
+
+
+def test_each_presets_default_plot_is_the_papers():
+    mean, total = ("sweep", "mean"), ("sweep", "sum")
+    cdf, bars = ("cdf", "mean"), ("bars", "mean")
+    found = [resolve(preset_scenario(name), PlotChoice()) for name in PRESETS]
+    assert found == [mean, cdf, cdf, mean, mean, cdf, total, total, bars, bars]
+
+
+def test_every_scheme_has_its_own_look():
+    assert set(LOOKS) == set(SCHEMES)
+    assert all(len(set(column)) == len(SCHEMES) for column in zip(*LOOKS.values(), strict=True))

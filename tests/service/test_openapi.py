@@ -1,0 +1,107 @@
+"""The exported schema, the clients made from it, and the service's keeping to it."""
+
+import importlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.networks import TINY, library_result
+
+OPENAPI = Path(__file__).parents[2] / "openapi"
+BIN = Path(sys.executable).parent
+
+
+def generate(folder, language):
+    done = subprocess.run(
+        ["sh", OPENAPI / "generate-clients.sh", folder, language],
+        env=os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "warning" not in (done.stdout + done.stderr).lower()
+
+
+def test_the_exported_schema_is_current(api):
+    exported = json.loads((OPENAPI / "openapi.json").read_text(encoding="utf-8"))
+    assert exported == api.get("/openapi.json").json(), "run `make openapi`"
+
+
+def test_the_schemas_examples_run(api):
+    body = api.get("/openapi.json").json()["paths"]["/simulations"]["post"]["requestBody"]
+    examples = body["content"]["application/json"]["examples"].values()
+    assert len(examples) >= 3
+    for example in examples:
+        assert api.result(api.submit(example["value"]))["warnings"] == []
+
+
+def test_the_generated_python_client(api, tmp_path, monkeypatch):
+    generate(tmp_path, "python")
+    monkeypatch.syspath_prepend(tmp_path / "python")
+    package, models, submit, get_job, get_result, get_plot = (
+        importlib.import_module(f"cfobe_client{name}")
+        for name in (
+            *("", ".models", ".api.simulations.submit_simulation", ".api.jobs.get_job"),
+            *(".api.results.get_result", ".api.results.get_plot_png"),
+        )
+    )
+    scenario = models.Scenario(
+        network=models.Network(ap_positions_m=[[0, 0], [90, 40]], ues=3),
+        schemes=["dg-obe"],
+        sweep=[models.SweepAxis(parameter="pilots.length", values=[1, 2])],
+    )
+    with package.Client(base_url=api.url, httpx_args={"trust_env": False}) as client:
+        job = submit.sync(client=client, body=scenario)
+        while job.status in ("queued", "running"):
+            job = get_job.sync(job.id, client=client, prefer="wait=5")
+        result = get_result.sync(job.id, client=client)
+        plot = get_plot.sync(job.id, client=client, kind="bars")
+        problem = submit.sync(client=client, body=models.Scenario(setups=0))
+    assert isinstance(result, models.Result)
+    assert result.series[1].se == library_result(scenario.to_dict())["series"][1]["se"]
+    assert job.result.series[1].point["pilots.length"] == 2
+    assert plot.payload.read(4) == b"\x89PNG"
+    assert problem.errors[0].field == "setups"
+
+
+def test_the_typescript_types(tmp_path, tool):
+    tool("npm")
+    generate(tmp_path, "typescript")
+    (tmp_path / "typescript" / "use.ts").write_text("""
+        import type { components } from "./cfobe";
+        type Schemas = components["schemas"];
+        export const scenario: Schemas["Scenario"] = { network: { aps: 4 }, schemes: ["dg-obe"] };
+        // @ts-expect-error: not a scheme
+        export const wrong: Schemas["Scenario"] = { schemes: ["zf"] };
+        export const first = (result: Schemas["Result"]): number => result.series[0].se[0][0];
+    """)
+    command = ["node_modules/.bin/tsc", "--strict", "--noEmit", "use.ts"]
+    done = subprocess.run(command, cwd=tmp_path / "typescript", capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_schemathesis_finds_no_5xx_and_no_answer_outside_the_schema(stack):
+    api = stack.serve(workers=1, max_work_hours=0.001, max_memory_mb=100, max_wait_seconds=0.2)
+    job = api.submit(
+        TINY | {"setups": 2, "sweep": [{"parameter": "network.aps", "values": [1, 2]}]}
+    )
+    api.result(job)
+    # Routes that only read get a real job, so that their answers are checked and not just a 404.
+    (stack.folder / "schemathesis.toml").write_text(
+        f'[[operations]]\ninclude-method = "GET"\nparameters = {{ id = "{job}" }}\n'
+    )
+    checks = (
+        "not_a_server_error,status_code_conformance,content_type_conformance,"
+        "response_headers_conformance,response_schema_conformance"
+    )
+    fuzzer = stack.start(
+        [
+            *(BIN / "schemathesis", "run", f"{api.url}/openapi.json", "--checks", checks),
+            *("--phases", "examples,fuzzing", "--max-examples", "20", "--seed", "1"),
+            *("--generation-database", "none", "--request-timeout", "60"),
+        ]
+    )
+    assert fuzzer.process.wait(400) == 0, fuzzer.log
+    assert "Traceback" not in api.program.log

@@ -1,0 +1,153 @@
+"""The job store, leases, the sweeper and the cache, on a real server."""
+
+import pytest
+
+from cfobe_engine import Scenario
+from cfobe_engine.cost import estimate_cost
+from cfobe_engine.setups import SetupOutcome
+from tests.stack import Stack, until
+from worker.cache import RedisMatrixCache
+from worker.connection import Connection
+from worker.dispatch import MAX_UNITS, plan_job
+from worker.leases import Lease
+from worker.records import JobNotFound, Plan, WrongJobState
+from worker.settings import WorkerSettings
+from worker.store import JobStore
+
+PLAN = Plan(steps=3, batch=1, lane="bulk")
+OUTCOME = SetupOutcome(se=[[0.1]], peak_snr=1, cache_hits=1, cache_misses=2)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("redis")) as stack:
+        yield stack.redis()
+
+
+@pytest.fixture
+def connection(server):
+    server.client.config_set("maxmemory", 0)
+    server.client.flushall()
+    return Connection(server.url, 30)
+
+
+def create(connection, retention_days=1, key=None):
+    options = {"idempotency_key": key, "retention_days": retention_days, "queue_limit": 10}
+    return JobStore(connection).create(Scenario(), PLAN, **options)[0].id
+
+
+def test_a_unit_has_one_holder_and_counts_once(connection):
+    job = create(connection)
+    first, second = (Lease(connection, job, 0, token, 60) for token in "ab")
+    assert first.claim() == (1, PLAN)
+    assert second.claim() is None
+    first.release(refund=False)
+    assert second.claim() == (2, PLAN)
+    second.release(refund=True)
+    assert first.claim() == (2, PLAN)
+    assert [first.finish([OUTCOME]), second.finish([OUTCOME])] == [False, False]
+    assert second.claim() is None
+    found = JobStore(connection).get(job)
+    assert (found.progress.done, found.cache.hits, found.cache.misses) == (1, 1, 2)
+
+
+def test_the_first_ending_wins(connection):
+    store, job = JobStore(connection), create(connection)
+    store.fail(job, "first")
+    store.fail(job, "second")
+    with pytest.raises(WrongJobState, match="already failed"):
+        store.cancel(job)
+    assert store.get(job).error == "first"
+
+
+def test_late_work_does_not_revive_a_deleted_job(connection, server):
+    store, job = JobStore(connection), create(connection, key="k")
+    lease = Lease(connection, job, 0, "a", 60)
+    lease.claim()
+    store.delete(job)
+    with lease.renewed() as unwanted:
+        assert unwanted.wait(60)
+    lease.release(refund=True)
+    lease.finish([OUTCOME])
+    store.mark_sent(job)
+    store.fail(job, "late")
+    assert server.client.keys() == [b"cfobe:sequence"]
+
+
+def test_ended_jobs_expire_whole_and_active_ones_stay(connection, server):
+    store = JobStore(connection)
+    active, ended = create(connection, 1e-7), create(connection, 1e-7, key="k")
+    store.fail(ended, "cause")
+    until(lambda: store.page(None, 10, None).total == 1)
+    until(lambda: not server.client.keys(f"*{ended}*") + server.client.keys("*idempotency*"))
+    with pytest.raises(JobNotFound):
+        store.get(ended)
+    assert store.get(active).expires_at is None
+
+
+def test_a_job_in_a_later_format_is_left_alone(connection, server):
+    job = create(connection)
+    server.client.hset(f"cfobe:job:{job}", "format", 99)
+    assert Lease(connection, job, 0, "a", 60).claim() is None
+    with pytest.raises(WrongJobState, match="format 99"):
+        JobStore(connection).get(job)
+
+
+def test_what_the_sweeper_finds_stranded(connection, server):
+    job = create(connection)
+    server.client.hset(f"cfobe:job:{job}", "created_at", 0)
+
+    def stranded(*empty_lanes):
+        server.client.delete("cfobe:sweep")
+        return [
+            unit for *_, units in connection.run("stranded", 1000, *empty_lanes) for unit in units
+        ]
+
+    assert stranded() == [0, 1, 2]
+    JobStore(connection).mark_sent(job)
+    assert stranded("quick") == []
+    leases = [Lease(connection, job, unit, "a", 60) for unit in range(3)]
+    leases[0].finish([OUTCOME])
+    leases[1].claim()
+    assert stranded("bulk") == [2]
+    server.client.delete(f"cfobe:job:{job}:lease:1")
+    assert [stranded(), stranded()] == [[1], []]
+    assert [leases[1].finish([OUTCOME]), leases[2].finish([OUTCOME])] == [False, True]
+    assert stranded() == [PLAN.units]
+
+
+def test_the_cache_keeps_to_its_budget_and_expires(connection):
+    cache = RedisMatrixCache(connection, WorkerSettings(cache_mb=1))
+    for key in "abcdd":
+        cache.put(key, bytes(300_000))
+    cache.put("too large", bytes(2**20))
+    assert [key for key in ("a", "b", "c", "d", "too large") if cache.get(key)] == ["b", "c", "d"]
+    assert 900_000 < JobStore(connection).figures().cache_bytes < 910_000
+    RedisMatrixCache(connection, WorkerSettings(cache_hours=1e-6)).put("brief", b"x")
+    until(lambda: cache.get("brief") is None)
+
+
+def test_the_cache_leaves_room_for_jobs(connection, server):
+    server.client.config_set("maxmemory", "8mb")
+    cache = RedisMatrixCache(connection, WorkerSettings())
+    for key in range(40):
+        cache.put(f"{key:02}", bytes(300_000))
+    assert cache.get("39") is not None
+    assert JobStore(connection).get(create(connection)).status == "queued"
+
+
+@pytest.mark.parametrize(
+    ("setups", "lane", "fewest", "most"),
+    [
+        (1, "quick", 1, 1),
+        (8, "quick", 4, 8),
+        (2000, "bulk", 32, 200),
+        (10**5, "bulk", 32, MAX_UNITS),
+    ],
+)
+def test_plans_cover_every_step_once(setups, lane, fewest, most):
+    scenario = Scenario(setups=setups)
+    plan = plan_job(scenario, estimate_cost(scenario))
+    assert [step for unit in range(plan.units) for step in plan.steps_of(unit)] == [*range(setups)]
+    assert plan.lane == lane
+    assert fewest <= plan.units <= most

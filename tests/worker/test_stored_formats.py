@@ -1,0 +1,35 @@
+"""Stores saved by each release open whole in this one."""
+
+import json
+import tarfile
+
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.networks import library_result
+from tests.save_store import STORES
+from worker.records import FORMAT
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_saved_store_opens(stack, version):
+    expected = json.loads((STORES / f"format-{version}.json").read_text())
+    with tarfile.open(STORES / f"format-{version}.tar.gz") as tar:
+        tar.extractall(stack.folder / "data", filter="data")
+    api = stack.serve()
+
+    statuses = [job["status"] for job in expected["jobs"]]
+    assert statuses == ["succeeded", "succeeded", "failed", "cancelled"]
+    for job in expected["jobs"]:
+        assert api.job(job["id"]).items() >= job.items()
+    for job_id, result in expected["results"].items():
+        assert api.result(job_id) == result
+        for file in "result.csv", "result.mat", "plot.svg", "matrices.npz":
+            api.get(f"/jobs/{job_id}/{file}").raise_for_status()
+    repeated = api.submit(expected["idempotent"], **{"Idempotency-Key": "saved"})
+    assert repeated == expected["jobs"][0]["id"]
+    assert api.get("/jobs").json()["total"] == 5
+
+    resumed = api.result(expected["unfinished"])
+    fresh = library_result(resumed["scenario"])
+    assert_allclose(resumed["series"][0]["se"], fresh["series"][0]["se"], rtol=1e-9)
