@@ -17,7 +17,7 @@ install: .venv/installed
 
 # Many tests mostly wait for other processes, hence more test workers than cores.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist loadfile -ra
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -ra
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -49,7 +49,7 @@ def case_c():
     yield _time_and_memory("C", 2)
     for aps in 40, 400:
         sizes = [SCENARIOS["C"] | {"network": {"aps": m, "ues": 100}} for m in (aps, 10 * aps)]
-        small, large = medians(*map(library, sizes), repeats=3)
+        small, large = medians(*map(library, sizes), repeats=2)
         less, more = (memory(size).arrays_mb for size in sizes)
         measured = (
             f"M={aps} to {10 * aps}: {large / small:.1f}× the time, {more / less:.1f}× the arrays"

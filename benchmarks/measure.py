@@ -27,6 +27,7 @@ def medians(*actions, repeats):
 
 def library(scenario):
     """The library call for a scenario, ready to time."""
+    simulate(Scenario.model_validate({"network": {"aps": 1, "ues": 1}}))  # Loads SciPy.
     checked = Scenario.model_validate(scenario)
     return lambda: simulate(checked)
 

@@ -15,7 +15,7 @@ from cfobe_engine.setups import actual_design
 
 _COMPLEX = 16
 """Bytes in one complex number."""
-_PASS = 6e-9
+_PASS = 8e-9
 """Seconds for NumPy to read, change and write one complex number."""
 _PRODUCT = 3e-10
 """Seconds for one complex multiply-add inside a large matrix product."""
@@ -69,7 +69,7 @@ def _setup_cost(scenario: Scenario) -> tuple[float, float]:
     passing = [aps * square * (3 * most_sharing + 8) + 4 * aps * most_partners * (antennas + 1)]
     if scenario.statistics is None:
         seconds += (aps**2 + ues**2) * 1.5e-8 + (aps**3 + ues**3) * 1e-11
-        passing.append(max(aps, ues) ** 2 * 0.6)
+        passing.append(max(aps, ues) ** 2 * 1.5)
 
     for design, sampled in designs:
         if sampled:
@@ -104,7 +104,7 @@ def _setup_cost(scenario: Scenario) -> tuple[float, float]:
             for row in drawn
         }
         draws = bool(drawn) + sum(sampled for _, sampled in designs)
-        each = antennas * (draws * 12 + 5 * len(uses)) * _PASS
+        each = (antennas + 1) * (draws * 8 + 5 * len(uses)) * _PASS
         each += (ues * antennas * len(uses) + square * (draws + len(uses))) * 2 * _PRODUCT
         each += sum(ues * _PASS for _, bound, one in uses if bound != "uatf" and not one)
         inverses = ues**2 * min(ues, aps * antennas) * 4 * _PRODUCT * ("c-mmse" in scenario.schemes)

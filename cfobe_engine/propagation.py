@@ -1,9 +1,7 @@
 """Channel statistics from a deployment: path loss, shadowing, LoS and local scattering."""
 
 import numpy as np
-from scipy.linalg import cholesky
-from scipy.spatial.distance import cdist
-from scipy.special import expit, jv
+import scipy
 
 from cfobe_engine.arrays import Checkpoint, ComplexArray, RealArray
 from cfobe_engine.deployment import Deployment, link_geometry
@@ -28,7 +26,7 @@ def channel_statistics(
 
     rician_db = channel.rician_factor_db - channel.rician_decay_db_per_m * distance
     log_rician = np.where(has_los, rician_db * np.log(10) / 10, -np.inf)
-    los_gain, nlos_gain = gain * expit(log_rician), gain * expit(-log_rician)
+    los_gain, nlos_gain = (gain * scipy.special.expit(x) for x in (log_rician, -log_rician))
 
     lags = 2 * np.pi * network.antenna_spacing_wavelengths * np.arange(network.antennas_per_ap)
     los = np.sqrt(los_gain)[..., None] * np.exp(1j * lags * np.sin(angle)[..., None])
@@ -52,13 +50,14 @@ def _gaussian_field(positions: RealArray, reach: float, random: np.random.Genera
     A triangular factor keeps the values of earlier nodes when more are added. Coincident nodes
     share one value, and a trace of independent variance covers nodes that almost coincide.
     """
-    places: dict[tuple[float, float], int] = {}
-    place_of = [places.setdefault((x, y), len(places)) for x, y in positions.tolist()]
-    correlation = cdist(list(places), list(places))
-    correlation /= -reach
-    np.exp2(correlation, out=correlation)
+    places: dict[complex, int] = {}
+    place_of = [places.setdefault(complex(x, y), len(places)) for x, y in positions.tolist()]
+    points = np.array(list(places))
+    correlation = np.zeros((len(points), len(points)))
+    for row, point in enumerate(points):
+        correlation[row, :row] = np.exp2(np.abs(points[:row] - point) / -reach)
     np.fill_diagonal(correlation, 1 + 1e-10)
-    factor = cholesky(correlation.T, lower=True, overwrite_a=True, check_finite=False)
+    factor = np.linalg.cholesky(correlation)
     return (factor @ random.standard_normal(len(places)))[place_of]
 
 
@@ -77,7 +76,7 @@ def local_scattering(
     series = np.empty((len(orders), len(lags)))
     for index, lag in enumerate(lags):
         checkpoint()
-        series[:, index] = np.where(orders, 2, 1) * damping * jv(orders, lag)
+        series[:, index] = np.where(orders, 2, 1) * damping * scipy.special.jv(orders, lag)
 
     column = np.empty((*angle.shape, len(lags)), complex)
     for ue in range(angle.shape[1]):

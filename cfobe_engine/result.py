@@ -1,8 +1,8 @@
 """The result of a simulation, and the summary statistics in it."""
 
 import numpy as np
+import scipy
 from pydantic import BaseModel, ConfigDict
-from scipy.special import stdtrit
 
 from cfobe_engine.arrays import RealArray
 from cfobe_engine.scenario import Point, Scenario
@@ -72,7 +72,7 @@ def half_width_95(samples: RealArray) -> float | None:
     count = len(samples)
     if count < 2:
         return None
-    return float(stdtrit(count - 1, 0.975) * samples.std(ddof=1) / np.sqrt(count))
+    return float(scipy.special.stdtrit(count - 1, 0.975) * samples.std(ddof=1) / np.sqrt(count))
 
 
 def summarize(point: Point, row: Row, se: RealArray, bandwidth_mhz: float) -> Series:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
 import numpy as np
-from scipy.io import savemat
+import scipy
 
 from cfobe_engine import Result
 from cfobe_engine.result import SeriesSummary
@@ -66,7 +66,7 @@ def _write_mat(result: Result, file: IO[bytes]) -> None:
         "engine_version": result.engine_version,
         "warnings": np.array(result.warnings, object),
     }
-    savemat(file, variables, long_field_names=True)
+    scipy.io.savemat(file, variables, long_field_names=True)
 
 
 class Export(NamedTuple):

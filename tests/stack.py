@@ -21,6 +21,7 @@ REDIS_PASSWORD = "s3cret-of-the-tests"
 def environment(**settings):
     """This process's environment, with only the given CFOBE_* settings."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("CFOBE_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # Compiling at every start is slow.
     return inherited | {f"CFOBE_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -1,6 +1,7 @@
 """The Redis client, its Lua scripts, and the one place where its errors become ours."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -41,6 +42,8 @@ class Connection:
             max_connections=1024,
         )
         self._scripts: dict[str, Script] = {}
+        # A server that is just starting is not worth a warning.
+        self._quiet_until = time.monotonic() + 3
 
     @contextmanager
     def __call__(self) -> Iterator[Any]:
@@ -50,7 +53,9 @@ class Connection:
         except OutOfMemoryError as error:
             raise StoreFull from error
         except (RedisError, OSError) as error:
-            log.debug("Redis failed: %s", error)
+            if time.monotonic() > self._quiet_until:
+                self._quiet_until = time.monotonic() + 30
+                log.warning("Redis failed: %s", error)
             raise StoreUnavailable from error
 
     def run(self, script: str, *arguments: str | bytes | float) -> Any:

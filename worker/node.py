@@ -8,9 +8,10 @@ from contextlib import suppress
 from typing import Any
 
 from celery import Celery, bootsteps, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker.request import Request
 
+from cfobe_engine import Scenario, simulate
 from worker.connection import WORKER_TIMEOUT, Connection
 from worker.dispatch import TASK_NAME, Dispatcher, create_celery, queue_name
 from worker.logs import configure_logging
@@ -84,6 +85,9 @@ def main(name: str, concurrency: str, *lanes: str) -> None:
     signals.setup_logging.connect(lambda **_: None, weak=False)
     # Celery warns about running as root because of pickle, which is never accepted here.
     warnings.simplefilter("ignore", SecurityWarning)
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)
+    # Load all that a job needs before the pool forks, so that no first job pays for it.
+    simulate(Scenario.model_validate({"network": {"aps": 1, "ues": 1}}))
     app = create_celery(settings, WORKER_TIMEOUT)
     _add_task(app, settings)
     _add_upkeep(app, settings, name)

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.io import loadmat
-from scipy.io.matlab import MatReadError
 
 from service.errors import UserError
 
@@ -77,10 +76,10 @@ class StatisticsFile:
             raise self._error("expected a .npz or .mat file")
         try:
             with self.path.open("rb") as file:
-                found = dict(np.load(file)) if suffix == ".npz" else loadmat(file)
+                found = dict(np.load(file)) if suffix == ".npz" else scipy.io.loadmat(file)
         except (
             *(OSError, ValueError, TypeError, IndexError, EOFError),
-            *(NotImplementedError, MatReadError, zipfile.BadZipFile, zlib.error),
+            *(NotImplementedError, scipy.io.matlab.MatReadError, zipfile.BadZipFile, zlib.error),
         ) as error:
             how = "save -v7" if suffix == ".mat" else "numpy.savez"
             cause = getattr(error, "strerror", None) or f"cannot be read; write it with {how}"

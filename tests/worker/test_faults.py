@@ -10,7 +10,7 @@ import pytest
 from tests.networks import ENDLESS, TINY, library_result
 from tests.stack import REDIS_PASSWORD, Api, alive, kill, until
 
-MEDIUM = TINY | {"schemes": ["l-mmse", "dg-obe"], "setups": 10, "realizations": 120_000}
+MEDIUM = TINY | {"schemes": ["l-mmse", "dg-obe"], "setups": 10, "realizations": 70_000}
 
 
 @cache

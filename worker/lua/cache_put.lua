@@ -11,8 +11,9 @@ local function drop(old)
   if size then redis.call('DECRBY', 'cfobe:cache:bytes', size) end
 end
 
-drop(key)
 local size = #value + 512 -- with Redis's own bookkeeping
+if size > budget then return end
+drop(key)
 while true do
   local oldest, expires = unpack(redis.call('ZRANGE', 'cfobe:cache:expiry', 0, 0, 'WITHSCORES'))
   if not oldest then
@@ -23,7 +24,6 @@ while true do
   if fits and tonumber(expires) > now() then break end
   drop(oldest)
 end
-if size > budget then return end
 redis.call('SET', 'cfobe:cache:entry:' .. key, value, 'PX', ttl_ms)
 redis.call('ZADD', 'cfobe:cache:expiry', integer(now() + ttl_ms), key)
 redis.call('HSET', 'cfobe:cache:sizes', key, size)
