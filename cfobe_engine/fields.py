@@ -33,6 +33,8 @@ def _not_boolean(value: Any) -> Any:
 def _as_list(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if value is None:
+        return []
     return list(value) if isinstance(value, list | tuple | range) else [value]
 
 

@@ -16,6 +16,7 @@ from service.errors import FieldError, InvalidInput, invalid
 
 MAX_ERRORS = 20
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_TRAILING_COMMA = re.compile(r",\s*[]}]\Z")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 Location = Sequence[str | int]
@@ -77,7 +78,14 @@ def parse_json(data: bytes, max_nesting: int) -> Any:
         document = json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
-        raise invalid("body", f"is not valid JSON at {where}: {error.msg}") from None
+        found = ascii(text[error.pos : error.pos + 12])
+        hint = (
+            "; JSON has no comma before a closing bracket"
+            if _TRAILING_COMMA.search(text, max(0, error.pos - 200), error.pos + 1)
+            else ""
+        )
+        cause = f"is not valid JSON at {where}, near {found}: {error.msg}{hint}"
+        raise invalid("body", cause) from None
     except ValueError:
         raise invalid("body", "has a number with thousands of digits") from None
     if isinstance(document, dict):

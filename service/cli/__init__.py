@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that `--help` and errors come quickly.
 """
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated, Literal
@@ -127,6 +128,9 @@ def run(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks a character must not cost the user their result.
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="cfobe")
     except UserError as error:

@@ -1,5 +1,6 @@
 """Words for plots: names and units of fields, bounds and sweep points."""
 
+import re
 import textwrap
 
 from cfobe_engine import Scenario
@@ -74,4 +75,4 @@ def numeric_axis(scenario: Scenario) -> SweepAxis | None:
 
 def plain_text(text: str) -> str:
     """A user's text in short lines, without the control characters that SVG forbids."""
-    return textwrap.fill("".join(c if c.isprintable() else " " for c in text), 60)
+    return textwrap.fill(re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", text), 60)

@@ -43,8 +43,9 @@ function showTable(series) {
   const row = (tag, words, numbers) => element("tr", {},
     ...words.map((text) => element(tag, {}, String(text))),
     ...numbers.map((text) => element(tag, { className: "number" }, text)));
+  const swept = Object.keys(series[0].point).map((name) => name.replace(/^(network|channel|radio)\./, ""));
   byId("table-head").replaceChildren(
-    row("th", [...Object.keys(series[0].point), "scheme", "bound", "method"], Object.values(NUMBERS)));
+    row("th", [...swept, "scheme", "bound", "method"], Object.values(NUMBERS)));
   byId("table-body").replaceChildren(...series.map((one) =>
     row("td", [...Object.values(one.point), one.scheme, one.bound, one.method],
       Object.keys(NUMBERS).map((name) => one[name]?.toFixed(3) ?? "–"))));

@@ -46,6 +46,12 @@ def test_table_files_and_plot(run, tmp_path):
     assert (tmp_path / "plot.PDF").read_bytes().startswith(b"%PDF")
 
 
+def test_a_terminal_without_unicode(run, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = run("tiny.json")
+    assert (done.returncode, done.stderr, done.stdout.count("closed-form")) == (0, "", 4)
+
+
 def test_a_preset_here_and_on_a_service(run, api):
     here, there = (
         json.loads(run("figure-2", "--setups", "1", "--json", *where).stdout)

@@ -34,6 +34,7 @@ def test_other_forms_give_the_same_result(api, body):
     ("body", "field", "cause"),
     [
         (b"", "body", "is empty"),
+        (b'{"schemes": ["c-mr", ]}', "body", "comma"),
         (b"[]", "body", "should be an object"),
         (b'{\n "setups": 2,\n}', "body", "line 3, column 1"),
         ('{"name": "Zürich"}'.encode("cp1252"), "body", "0xFC on line 1"),
