@@ -8,7 +8,7 @@ import numpy as np
 from cfobe_engine.given_statistics import Statistics
 from cfobe_engine.scenario import REPLACED_BY_STATISTICS, Scenario
 from cfobe_engine.schemes import SCHEMES
-from cfobe_engine.setups import actual_design
+from cfobe_engine.setups import SetupOutcome, actual_design
 
 FEWEST_REALIZATIONS = 100
 REALIZATIONS_PER_UNKNOWN = 20
@@ -18,15 +18,22 @@ LARGEST_PLAUSIBLE_GAIN = 1e-2
 """Free space takes more than 20 dB from any link a few wavelengths long."""
 
 LARGEST_SAFE_SNR = 1e11
+LARGEST_SAFE_SINR = 1e9
 SMALLEST_USEFUL_SNR = 1e-6
 
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """The warnings that need no computation."""
     found: list[str] = []
-    if scenario.statistics is not None:
-        found += _statistics_warnings(scenario, scenario.statistics)
     points = [scenario.at(point) for point in scenario.points]
+    if scenario.statistics is not None:
+        least_noise = min(points, key=lambda here: here.radio.noise_power_dbm)
+        found += _statistics_warnings(least_noise, scenario.statistics)
+    if unused := [b for b in scenario.bounds if all(row.bound != b for row in scenario.rows)]:
+        found.append(
+            f"bounds: no series has {' or '.join(unused)}, which only centralized and small-cell "
+            "schemes report"
+        )
     shortfalls: dict[str, tuple[int, int]] = {}
     for here in points:
         for purpose, needed in _realizations_needed(here):
@@ -42,17 +49,20 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     return found
 
 
-def snr_warnings(peak_snr: float) -> list[str]:
-    """The warnings that follow from the strongest link's SNR."""
+def outcome_warnings(scenario: Scenario, outcomes: list[SetupOutcome]) -> Iterator[str]:
+    """The warnings that follow from the setups of one sweep point."""
     check = "check the units of the gains, radio.ue_power_mw and radio.noise_power_dbm"
-    if peak_snr > LARGEST_SAFE_SNR:
-        decibels = 10 * math.log10(peak_snr)
-        return [
-            f"the strongest link's SNR is {decibels:.0f} dB, where rounding may matter; {check}"
-        ]
+    peak_snr = max(outcome.peak_snr for outcome in outcomes)
+    peak_bits = max(max(map(max, outcome.se)) for outcome in outcomes) / scenario.data_share
+    if peak_snr > LARGEST_SAFE_SNR or peak_bits > math.log2(LARGEST_SAFE_SINR):
+        yield f"an SNR is above 110 dB or a SINR above 90 dB, so rounding may matter; {check}"
     if peak_snr < SMALLEST_USEFUL_SNR:
-        return [f"every link's SNR is below -60 dB, so the SE is about 0; {check}"]
-    return []
+        yield f"every link's SNR is below -60 dB, so the SE is about 0; {check}"
+    if any(outcome.lmmse_cut for outcome in outcomes):
+        yield (
+            "estimator: some lmmse estimates are singular to working precision, so OBE can be "
+            "some percent below its optimum; ls has the same optimum, and reaches it"
+        )
 
 
 def _realizations_needed(scenario: Scenario) -> Iterator[tuple[str, int]]:
@@ -62,6 +72,8 @@ def _realizations_needed(scenario: Scenario) -> Iterator[tuple[str, int]]:
             yield "a Monte Carlo estimate", FEWEST_REALIZATIONS
             if row.scheme.endswith("-lsfd") and 2 * aps > FEWEST_REALIZATIONS:
                 yield "Monte Carlo LSFD, which fits one weight for each AP", 2 * aps
+            if row.scheme.endswith("-small-cell") and aps > 2:
+                yield "Monte Carlo small cells, where the luckiest AP's estimate wins", 50 * aps
         design = SCHEMES[row.scheme].combiner.design
         if design and actual_design(scenario, design)[1]:
             unknowns = (aps * antennas if design == "c" else antennas) ** 2

@@ -55,21 +55,23 @@ def factored_branch(
     covariance: StackedCovariance,
     factors: tuple[ComplexArray, ComplexArray, ComplexArray],
 ) -> Branches:
-    """One branch for W = Q⁻¹ (Z + x y^H), given Z (M, N, N), x (M, N) and y (M, N)."""
+    """One branch for W = Q⁻¹ Z + x y^H, given Z (M, N, N), x (M, N) and y (M, N)."""
     blocks, left, right = factors
     mean = moments.estimate_los[:, 0]
-    combined_mean = np.matvec(blocks, mean) + left * np.vdot(right, mean)
-    solved, combined_mean = covariance.solve(np.stack([left, combined_mean], axis=1)).swapaxes(0, 1)
+    combined_mean = covariance.solve(np.matvec(blocks, mean)[:, None])[:, 0]
+    combined_mean += left * np.vdot(right, mean)
+    left_power = np.vdot(left, np.matvec(uplink.scattered_covariance, left))
+    left_power += power(np.matvec(moments.los, left.conj()).sum(axis=0)).sum()
     # From here on Z and y act on the pilot signal: Z A and A^H y.
     blocks, right = blocks @ moments.gain, np.vecmat(right, moments.gain).conj()
     solved_blocks = covariance.inverse_blocks @ blocks
     scatter_right = np.matvec(moments.pilot_scatter, right)
     scattered = (
         np.vdot(solved_blocks, blocks @ moments.pilot_scatter)
-        + 2 * np.vdot(solved, np.matvec(blocks, scatter_right))
-        + np.vdot(left, solved) * np.vdot(right, scatter_right)
+        + 2 * np.vdot(left, np.matvec(blocks, scatter_right))
+        + left_power * np.vdot(right, scatter_right)
     ).real
-    gain = solved_blocks + outer(solved, right)
+    gain = solved_blocks + outer(left, right)
     return _stacked_branch(uplink, moments, gain, combined_mean, scattered)
 
 

@@ -4,7 +4,7 @@ With phase shifts the optimum is DG-OBE, so nothing here is needed. Without them
 and let μ be the estimate's mean, S₀ its covariance and B_l = D_l + h̄_l μ^H. Then S₀, Q₀ and D_l
 are block diagonal, Q = Q₀ + Σ h̄_l h̄_l^H, and the optimum is
 
-    W = Q⁻¹ (Z + x y^H)   with Z block diagonal.
+    W = Q⁻¹ Z + x y^H   with Z block diagonal.
 
 No MN × MN matrix is formed. docs/model.md has the derivation.
 """
@@ -29,17 +29,10 @@ class StackedCovariance:
         root = hermitian_power(uplink.scattered_covariance, -0.5, floor=1)
         whitened = (root @ uplink.channels.los.mT).reshape(aps * antennas, ues)
         directions, strengths, _ = np.linalg.svd(whitened, full_matrices=False)
-        self._uplink = uplink
         self._block_inverse = root @ root
         self._basis = root @ directions.reshape(aps, antennas, -1)
         self._stacked_basis = self._basis.reshape(aps * antennas, -1)
         self._strengths = strengths**2
-
-    def times(self, vector: ComplexArray) -> ComplexArray:
-        """Q x for one stacked vector, shaped (M, N)."""
-        los = self._uplink.channels.los
-        overlap = np.matvec(los, vector.conj()).sum(axis=0).conj()
-        return np.matvec(self._uplink.scattered_covariance, vector) + overlap @ los
 
     def solve(self, vectors: ComplexArray, extra: float = 0.0) -> ComplexArray:
         """(Q + extra·Q₀)⁻¹ x for stacked vectors x, shaped (M, count, N)."""
@@ -100,12 +93,13 @@ def _design_ue(
     total[:, :sharing] += along
     response = covariance.solve(total, extra=length**2)
 
+    solved_along = covariance.solve(along)
     gram = _gram(total, response)
     whole = _gram(flat(scattered), flat(covariance.inverse_blocks[:, None] @ scattered))
-    gram[:sharing, :sharing] += whole - _gram(along, covariance.solve(along))
+    gram[:sharing, :sharing] += whole - _gram(along, solved_along)
     mix = interference_mix(gram)
 
-    left = covariance.times(mix @ response) - mix[:sharing] @ along
+    left = mix @ response - mix[:sharing] @ solved_along
     blocks = (mix[:sharing] @ flat(scattered)).reshape(white.shape) @ white
     return blocks, left, np.matvec(adjoint(white), direction)
 

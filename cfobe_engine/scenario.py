@@ -3,11 +3,17 @@
 import itertools
 import math
 from difflib import get_close_matches
-from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from cfobe_engine.fields import AnySpelling, EmptyIsNull, NotBoolean, OneOrMore, Section, refuse
 from cfobe_engine.given_statistics import Statistics
@@ -55,10 +61,10 @@ class Shape(NamedTuple):
 
 
 def _sweepable(parameter: str) -> str:
+    parameter = parameter.strip().lower()[:200]
     if parameter not in SWEEPABLE:
-        nearest = get_close_matches(parameter, SWEEPABLE, n=1) or [
-            name for name in SWEEPABLE if name.endswith(f".{parameter}")
-        ]
+        nearest = [name for name in SWEEPABLE if name.endswith(f".{parameter}")]
+        nearest += get_close_matches(parameter, SWEEPABLE, n=1)
         hint = f"did you mean '{nearest[0]}'?" if nearest else "an example is 'network.aps'"
         refuse((), f"{parameter!r} is not a scalar model field; {hint}")
     return parameter
@@ -136,6 +142,11 @@ class Scenario(Section):
         return Shape(self.network.aps, self.network.ues, self.network.antennas_per_ap)
 
     @property
+    def data_share(self) -> float:
+        """1 − τp/τc."""
+        return 1 - self.pilots.length / self.radio.coherence_length
+
+    @property
     def rows(self) -> list[Row]:
         """The series reported at each sweep point, in the result's order."""
         rows = []
@@ -152,7 +163,7 @@ class Scenario(Section):
                 rows += [Row(name, bound, method) for method in methods]
         return rows
 
-    @cached_property
+    @property
     def points(self) -> list[Point]:
         """Every combination of the swept values; the last axis varies fastest."""
         parameters = [axis.parameter for axis in self.sweep]
@@ -199,13 +210,16 @@ class Scenario(Section):
                 f"{axis.parameter} has no effect, because `statistics` replaces it",
             )
         section, _, name = axis.parameter.rpartition(".")
+        # The field's own rules only: `_conflict` judges each point as a whole.
+        field = _SECTIONS.get(section, Scenario).model_fields[name]
+        adapter: TypeAdapter[Any] = TypeAdapter(
+            field.rebuild_annotation(), config=Section.model_config
+        )
         values: dict[SweepValue, None] = {}
         for position, value in enumerate(axis.values):
             location = ("sweep", index, "values", position)
             try:
-                checked = getattr(
-                    _SECTIONS.get(section, Scenario).model_validate({name: value}), name
-                )
+                checked = adapter.validate_python(value)
             except ValidationError as error:
                 refuse(location, f"{axis.parameter} = {value!r}: {error.errors()[0]['msg']}")
             if isinstance(checked, list):

@@ -25,6 +25,7 @@ from cfobe_engine.realizations import Sampler
 from cfobe_engine.scenario import Scenario
 from cfobe_engine.schemes import SCHEMES, Design, Row
 from cfobe_engine.seeds import Seeds
+from cfobe_engine.solvers import whitener
 from cfobe_engine.uplink import Uplink
 from cfobe_engine.weights import BlockWeights, DenseWeights, FactoredWeights, Weights
 
@@ -37,6 +38,8 @@ class SetupOutcome(BaseModel):
     """[row][UE] in bit/s/Hz, in the order of `Scenario.rows`."""
     peak_snr: float
     """The strongest link's mean SNR at one antenna."""
+    lmmse_cut: bool
+    """An OBE design had to drop directions of an LMMSE estimate."""
     cache_hits: int
     cache_misses: int
 
@@ -80,12 +83,23 @@ class Setup:
             if drawn := [row for row in rows if row.method == "monte-carlo"]:
                 chunks = self._sampler.chunks(self._seeds, scenario.realizations)
                 capacity |= monte_carlo_capacity(drawn, chunks, weights, self._checkpoint)
-            data_share = 1 - scenario.pilots.length / scenario.radio.coherence_length
-            se = data_share * np.array([capacity[row] for row in rows])
+            se = scenario.data_share * np.array([capacity[row] for row in rows])
             if not (np.isfinite(se).all() and (se >= 0).all()):
                 raise FloatingPointError
+            lmmse_cut = scenario.estimator == "lmmse" and bool(weights) and self._drops_directions()
         return SetupOutcome(
-            se=se.tolist(), peak_snr=peak_snr, cache_hits=self._hits, cache_misses=self._misses
+            se=se.tolist(),
+            peak_snr=peak_snr,
+            lmmse_cut=lmmse_cut,
+            cache_hits=self._hits,
+            cache_misses=self._misses,
+        )
+
+    def _drops_directions(self) -> bool:
+        return any(
+            not whitener(moments.second_moment()).any(axis=-1).all()
+            for moments in each_ue(self.uplink, self._estimator, self._checkpoint)
+            if self.uplink.powers_mw[moments.ue] > 0
         )
 
     @contextmanager

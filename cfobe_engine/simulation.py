@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from cfobe_engine.advice import scenario_warnings, snr_warnings
+from cfobe_engine.advice import outcome_warnings, scenario_warnings
 from cfobe_engine.arrays import Checkpoint, keep_going
 from cfobe_engine.cache import MatrixCache
 from cfobe_engine.result import ENGINE_VERSION, Result, summarize
-from cfobe_engine.scenario import Scenario
+from cfobe_engine.scenario import Point, Scenario, describe
 from cfobe_engine.setups import Setup, SetupOutcome
 
 
@@ -32,25 +32,33 @@ def run_steps(
     cache: MatrixCache | None = None,
     checkpoint: Checkpoint = keep_going,
 ) -> Iterator[SetupOutcome]:
+    points = scenario.points
     for step in steps:
         point, setup = divmod(step, scenario.setups)
-        yield Setup(scenario.at(scenario.points[point]), setup, cache, checkpoint).run()
+        yield Setup(scenario.at(points[point]), setup, cache, checkpoint).run()
 
 
 def assemble(scenario: Scenario, outcomes: Iterable[SetupOutcome]) -> Result:
     """The result from the outcomes of all steps, in order."""
     remaining = iter(outcomes)
-    series, peaks = [], []
+    series = []
+    warned: dict[str, list[Point]] = {}
     for point in scenario.points:
         here = scenario.at(point)
         setups = [next(remaining) for _ in range(scenario.setups)]
-        peaks.append(max(outcome.peak_snr for outcome in setups))
+        for warning in outcome_warnings(here, setups):
+            warned.setdefault(warning, []).append(point)
         for index, row in enumerate(here.rows):
             se = np.array([outcome.se[index] for outcome in setups])
             series.append(summarize(point, row, se, here.radio.bandwidth_mhz))
     return Result(
         scenario=scenario,
         engine_version=ENGINE_VERSION,
-        warnings=scenario_warnings(scenario) + snr_warnings(max(peaks)),
+        warnings=scenario_warnings(scenario) + [text + _where(at) for text, at in warned.items()],
         series=series,
     )
+
+
+def _where(points: list[Point]) -> str:
+    others = f" and {len(points) - 1} more" if len(points) > 1 else ""
+    return f" (at {describe(points[0])}{others})" if points[0] else ""

@@ -61,7 +61,7 @@ class BlockWeights(Weights):
 
 
 class FactoredWeights(Weights):
-    """W = Q⁻¹ (Z + x y^H). Each link holds its block of Z, then a row for x and one for y."""
+    """W = Q⁻¹ Z + x y^H. Each link holds its block of Z, then a row for x and one for y."""
 
     @staticmethod
     def shape(aps: int, ues: int, antennas: int) -> tuple[int, ...]:
@@ -86,14 +86,15 @@ class FactoredWeights(Weights):
     def apply(self, vectors: ComplexArray) -> ComplexArray:
         left, right = self.array[:, :, -2], self.array[:, :, -1]
         overlap = np.matvec(vectors, right.conj()).sum(axis=0)
-        inside = self._maps(vectors) + overlap[..., None] * left[:, :, None]
-        solved = self._covariance.solve(inside.reshape(len(vectors), -1, vectors.shape[-1]))
-        return np.ascontiguousarray(solved).reshape(vectors.shape)
+        blocks = self._maps(vectors).reshape(len(vectors), -1, vectors.shape[-1])
+        solved = np.ascontiguousarray(self._covariance.solve(blocks)).reshape(vectors.shape)
+        return solved + overlap[..., None] * left[:, :, None]
 
     def dense(self, ue: int) -> ComplexArray:
         blocks, left, right = self._factors(ue)
-        inside = block_diagonal(blocks) + outer(left.ravel(), right.ravel())
-        return self._covariance.solve(inside.reshape(*left.shape, -1).mT).mT.reshape(inside.shape)
+        columns = block_diagonal(blocks).reshape(*left.shape, -1).mT
+        solved = self._covariance.solve(columns).mT.reshape(left.size, left.size)
+        return solved + outer(left.ravel(), right.ravel())
 
 
 class DenseWeights(Weights):

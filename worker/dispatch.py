@@ -36,7 +36,8 @@ def plan_job(scenario: Scenario, cost: Cost) -> Plan:
     steps = step_count(scenario)
     unit_seconds = min(max(cost.seconds / 32, 0.05), 1.0)
     batch = max(int(unit_seconds / cost.longest_setup_seconds), math.ceil(steps / MAX_UNITS))
-    return Plan(steps, batch, "quick" if cost.seconds < QUICK_SECONDS else "bulk")
+    lane: Lane = "quick" if cost.seconds < QUICK_SECONDS else "bulk"
+    return Plan(steps, batch, lane, cost.seconds * batch / steps)
 
 
 def queue_name(lane: str) -> str:
@@ -106,11 +107,11 @@ class Dispatcher:
         except (KombuError, RedisError, OSError) as error:
             raise StoreUnavailable from error
 
-    def send(self, job_id: str, lane: Lane, units: Iterable[int]) -> None:
+    def send(self, job_id: str, lane: Lane, units: Iterable[int], unit_seconds: float) -> None:
         """Queue units of a job.
 
-        Priority falls with the logarithm of a unit's place, so the start of a new job overtakes
-        the long tail of an old one.
+        Priority falls by one each time the work before a unit triples, so a short job overtakes
+        all but the start of a long one.
         """
         with self._producer() as producer:
             for place, unit in enumerate(units):
@@ -118,7 +119,7 @@ class Dispatcher:
                     TASK_NAME,
                     args=(job_id, unit),
                     queue=queue_name(lane),
-                    priority=min((place // 2).bit_length(), _PRIORITIES - 1),
+                    priority=min(int(math.log(1 + place * unit_seconds, 3)), _PRIORITIES - 1),
                     producer=producer,
                     ignore_result=True,
                 )
@@ -136,8 +137,8 @@ class Dispatcher:
                 for lane in get_args(Lane)
                 if not producer.channel.queue_declare(queue_name(lane)).message_count
             ]
-        for job_id, lane, units in self._connection.run(
+        for job_id, lane, unit_seconds, units in self._connection.run(
             "stranded", round(SWEEP_SECONDS * 1000), *empty
         ):
             log.warning("job=%s sending %d stranded units again", job_id.decode(), len(units))
-            self.send(job_id.decode(), lane.decode(), units)
+            self.send(job_id.decode(), lane.decode(), units, float(unit_seconds))

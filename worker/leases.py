@@ -40,8 +40,8 @@ class Lease:
         )
         if found is None:
             return None
-        attempt, steps, batch, lane = found
-        return attempt, Plan(int(steps), int(batch), lane.decode())
+        attempt, steps, batch, lane, unit_seconds = found
+        return attempt, Plan(int(steps), int(batch), lane.decode(), float(unit_seconds))
 
     @contextmanager
     def renewed(self) -> Iterator[threading.Event]:

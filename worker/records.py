@@ -81,6 +81,8 @@ class Plan(NamedTuple):
     steps: int
     batch: int
     lane: Lane
+    unit_seconds: float
+    """One unit's estimated time."""
 
     @property
     def units(self) -> int:

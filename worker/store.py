@@ -54,11 +54,12 @@ class JobStore:
         """The job, and whether it is new rather than an earlier one with the same key."""
         text = scenario.model_dump_json().encode()
         key = f"cfobe:idempotency:{_sha256(idempotency_key.encode())}" if idempotency_key else ""
-        fields: dict[str, str | int] = {
+        fields: dict[str, str | float] = {
             "format": FORMAT,
             "total": plan.steps,
             "batch": plan.batch,
             "lane": plan.lane,
+            "unit_seconds": plan.unit_seconds,
             "retention_ms": max(1, round(retention_days * 86_400_000)),
         }
         if scenario.name is not None:

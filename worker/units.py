@@ -57,7 +57,7 @@ class UnitRunner:
         if attempt > self._settings.max_attempts:
             raise SimulationError(
                 f"the worker process died {attempt - 1} times on the same part of this job, "
-                "most likely for lack of memory"
+                "perhaps for lack of memory"
             )
         level = logging.DEBUG if attempt == 1 else logging.WARNING
         log.log(level, "job=%s unit=%d attempt=%d started", job_id, unit, attempt)

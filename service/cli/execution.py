@@ -51,6 +51,8 @@ def _run_here(scenario: Scenario, report: Report) -> Result:
 
 def _run_there(scenario: Scenario, url: str, report: Report) -> Result:
     key = os.environ.get("CFOBE_API_KEY", "").strip()
+    if not (key.isascii() and key.isprintable()):
+        raise UserError("CFOBE_API_KEY has characters that a key cannot have")
     headers = {"Prefer": "wait=1"} | ({"Authorization": f"Bearer {key}"} if key else {})
     url = url if "://" in url else f"http://{url}"
     try:
@@ -112,4 +114,4 @@ def _refusal(response: httpx.Response) -> UserError:
     if errors := problem.get("errors"):
         return InvalidInput(*map(FieldError.model_validate, errors))
     hint = "; put it in CFOBE_API_KEY" if response.status_code == 401 else ""
-    return UserError(f"{problem.get('detail')}{hint}")
+    return UserError(f"{response.url}: {problem.get('detail')}{hint}")

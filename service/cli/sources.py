@@ -55,7 +55,7 @@ def _parse_yaml(text: str) -> Any:
         mark = error.problem_mark
         where = f"line {mark.line + 1}, column {mark.column + 1}"
         raise invalid("body", f"is not valid YAML at {where}: {error.problem}") from None
-    except (YAMLError, ValueError, RecursionError) as error:
+    except (YAMLError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise invalid("body", f"is not valid YAML: {error}") from None
     if document is None:
         raise invalid("body", "is empty; the default scenario is {}")

@@ -52,25 +52,30 @@ class StatisticsFile:
         return {name: {"re": x.real, "im": x.imag} for name, x in parts.items() if x is not None}
 
     def _variables(self) -> tuple[Array, Array | None]:
-        arrays = self._load()
+        variables = self._load()
+        arrays = {
+            name: value.astype(complex)
+            for name, value in variables.items()
+            if isinstance(value, np.ndarray) and value.dtype.kind in "iufc"
+        }
         listing = ", ".join(f"{name} ({_text(x.shape)})" for name, x in arrays.items()) or "nothing"
         covariance = self.covariance_name or _NAMES[self.layout][0]
         los = self.los_name or _NAMES[self.layout][1]
         if covariance not in arrays:
             raise self._error(
-                f"there is no numeric variable {covariance}; it holds {listing}. "
+                f"there is no full numeric array {covariance}; it holds {listing}. "
                 "Choose with --layout and --covariance-name"
             )
         # A LoS variable under another name must not pass silently for Rayleigh fading.
-        rayleigh = los == "none" or (self.los_name is None and len(arrays) == 1)
+        rayleigh = los == "none" or (self.los_name is None and len(variables) == 1)
         if los not in arrays and not rayleigh:
             raise self._error(
-                f"there is no numeric variable {los}; it holds {listing}. "
+                f"there is no full numeric array {los}; it holds {listing}. "
                 "Choose with --los-name, which takes `none` for Rayleigh fading"
             )
         return arrays[covariance], None if rayleigh else arrays[los]
 
-    def _load(self) -> dict[str, Array]:
+    def _load(self) -> dict[str, Any]:
         suffix = self.path.suffix.lower()
         if suffix not in (".npz", ".mat"):
             raise self._error("expected a .npz or .mat file")
@@ -84,11 +89,7 @@ class StatisticsFile:
             how = "save -v7" if suffix == ".mat" else "numpy.savez"
             cause = getattr(error, "strerror", None) or f"cannot be read; write it with {how}"
             raise self._error(cause) from None
-        return {
-            name: value.astype(complex)
-            for name, value in found.items()
-            if isinstance(value, np.ndarray) and value.dtype.kind in "iufc"
-        }
+        return {name: value for name, value in found.items() if not name.startswith("__")}
 
     def _error(self, cause: str) -> UserError:
         return UserError(f"{self.path}: {cause}")

@@ -21,7 +21,8 @@ class PlotChoice(Choice):
 def resolve(scenario: Scenario, choice: PlotChoice) -> tuple[PlotKind, Metric]:
     """The kind and metric to draw, or an error if the scenario has no such plot."""
     choice.check(scenario, scenario.schemes)
-    sweepable = numeric_axis(scenario) is not None and choice.point is None
+    axis = numeric_axis(scenario)
+    sweepable = axis is not None and len(set(axis.values) - {None}) > 1 and choice.point is None
     preset = PRESETS.get(scenario.name or "")
     kind = choice.kind
     if kind is None and preset and (preset.plot != "sweep" or sweepable):
@@ -29,7 +30,7 @@ def resolve(scenario: Scenario, choice: PlotChoice) -> tuple[PlotKind, Metric]:
     if kind is None:
         several = len(scenario.points) > 1 and choice.point is None
         kind = "cdf" if not several else "sweep" if sweepable else "bars"
-    if kind == "sweep" and numeric_axis(scenario) is None:
+    if kind == "sweep" and axis is None:
         raise invalid("kind", "a sweep plot needs a sweep over a number; try cdf or bars")
     if kind == "map" and scenario.statistics is not None:
         raise invalid("kind", "a map needs positions, and `statistics` has none; try cdf or bars")

@@ -1,133 +1,37 @@
 """The four kinds of plot."""
 
-import itertools
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+import textwrap
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
 from cfobe_engine import Result, Series
 from cfobe_engine.deployment import deploy
 from cfobe_engine.presets import Metric, PlotKind
-from cfobe_engine.schemes import SCHEMES, Bound, SchemeName
+from cfobe_engine.schemes import SCHEMES
 from cfobe_engine.seeds import Seeds
 from service.plots import labels
 from service.plots.choice import PlotChoice
-from service.plots.style import DASHES, LOOKS
-
-T = TypeVar("T", bound=Hashable)
+from service.plots.curves import (
+    add_legend,
+    chosen_series,
+    distinct,
+    group_curves,
+    line_curves,
+    line_styles,
+)
+from service.plots.style import CLOSED_FORM_RING, LOOKS
 
 MOST_BAR_GROUPS = 12
-_CLOSED_FORM_RING: dict[str, Any] = {
-    "linestyle": "none",
-    "marker": "o",
-    "markersize": 10,
-    "markerfacecolor": "none",
-    "markeredgewidth": 0.8,
-}
-_SMALL_RING: dict[str, Any] = _CLOSED_FORM_RING | {"markersize": 5}
+_SMALL_RING: dict[str, Any] = CLOSED_FORM_RING | {"markersize": 5}
 _NO_LINE: dict[str, Any] = {"linestyle": "none"}
 _NO_MARKER: dict[str, Any] = {"marker": "none"}
-
-
-@dataclass
-class _Curve:
-    """One scheme and bound at one setting of the swept fields that are not on the x axis."""
-
-    scheme: SchemeName
-    bound: Bound
-    setting: str
-    by_method: dict[str, list[Series]] = field(default_factory=dict)
-
-    @property
-    def line(self) -> list[Series]:
-        return self.by_method.get("monte-carlo") or self.by_method["closed-form"]
-
-    @property
-    def rings(self) -> list[Series]:
-        """The closed form, where it stands beside Monte Carlo."""
-        return self.by_method["closed-form"] if len(self.by_method) == 2 else []
-
-
-def _distinct(items: Iterable[T]) -> list[T]:
-    return list(dict.fromkeys(items))
-
-
-def _chosen(result: Result, choice: PlotChoice) -> list[Series]:
-    point = None if choice.point is None else result.scenario.points[choice.point]
-    return [
-        s for s in result.series if choice.scheme in (None, s.scheme) and point in (None, s.point)
-    ]
-
-
-def _curves(axes: Axes, series: list[Series], along: str | None, most: int) -> list[_Curve]:
-    """The curves of the first `most` settings. The plot says so if there are more."""
-    curves: dict[tuple[str, SchemeName, Bound], _Curve] = {}
-    for one in series:
-        setting = labels.point_label({k: v for k, v in one.point.items() if k != along})
-        key = setting, one.scheme, one.bound
-        curve = curves.setdefault(key, _Curve(one.scheme, one.bound, setting))
-        curve.by_method.setdefault(one.method, []).append(one)
-    settings = _distinct(curve.setting for curve in curves.values())
-    if len(settings) > most:
-        axes.set_title(f"Only the first {most} of {len(settings)} swept settings are shown")
-    return [curve for curve in curves.values() if curve.setting in settings[:most]]
-
-
-def _line_curves(axes: Axes, series: list[Series], along: str | None) -> list[_Curve]:
-    return _curves(axes, series, along, len(DASHES) // len({one.bound for one in series}))
-
-
-def _line_styles(curves: list[_Curve]) -> tuple[list[dict[str, Any]], list[Artist]]:
-    """Each curve's style, and the legend: markers tell schemes apart, and dashes the rest."""
-    several_bounds = len({curve.bound for curve in curves}) > 1
-
-    def variant(curve: _Curve) -> str:
-        bound = f"{labels.BOUNDS[curve.bound]} bound" if several_bounds else ""
-        return ", ".join(filter(None, (bound, curve.setting)))
-
-    variants, schemes = _distinct(map(variant, curves)), _distinct(c.scheme for c in curves)
-    by_scheme: dict[SchemeName, dict[str, Any]] = {
-        name: {"color": LOOKS[name].colour, "marker": LOOKS[name].marker, "linestyle": dashes}
-        for name, dashes in zip(schemes, itertools.cycle(DASHES if len(variants) == 1 else "-"))
-    }
-    legend: list[Artist] = [
-        Line2D([], [], label=SCHEMES[name].label, **style) for name, style in by_scheme.items()
-    ]
-    if len(variants) == 1:
-        styles = [by_scheme[curve.scheme] for curve in curves]
-    else:
-        dashes = dict(zip(variants, DASHES, strict=False))
-        styles = [by_scheme[c.scheme] | {"linestyle": dashes[variant(c)]} for c in curves]
-        legend += [Line2D([], [], color="0.4", linestyle=dashes[v], label=v) for v in variants]
-    if any(curve.rings for curve in curves):
-        legend.append(Line2D([], [], color="0.2", label="closed form", **_CLOSED_FORM_RING))
-    return styles, legend
-
-
-def _add_legend(figure: Figure, curves: list[_Curve], legend: list[Artist]) -> None:
-    """A legend below the axes, where it hides no curve, headed by what all curves share."""
-    shared = []
-    if len(bounds := {curve.bound for curve in curves}) == 1:
-        shared.append(f"{labels.BOUNDS[bounds.pop()]} bound")
-    if len(settings := {curve.setting for curve in curves}) == 1:
-        shared += filter(None, settings)
-    widest = max(len(str(entry.get_label())) for entry in legend)
-    columns = min(len(legend), max(1, 84 // (widest + 9)))
-    figure.legend(
-        handles=legend,
-        loc="outside lower center",
-        ncols=columns,
-        title=", ".join(shared) or None,
-        title_fontsize="small",
-    )
-    figure.set_figheight(4.1 + 0.19 * -(-len(legend) // columns))
 
 
 def _value(series: Series, metric: Metric) -> tuple[float, float]:
@@ -138,8 +42,8 @@ def _value(series: Series, metric: Metric) -> tuple[float, float]:
 
 def _cdf(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) -> None:
     axes = figure.subplots()
-    curves = _line_curves(axes, _chosen(result, choice), None)
-    styles, legend = _line_styles(curves)
+    curves = line_curves(axes, chosen_series(result, choice), None)
+    styles, legend = line_styles(curves)
     for index, (curve, style) in enumerate(zip(curves, styles, strict=True)):
         se = np.sort(curve.line[0].se, axis=None)
         ranks = np.unique(np.linspace(0, len(se) - 1, 1500).astype(int))
@@ -147,19 +51,22 @@ def _cdf(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) -> 
         axes.plot(x, y, drawstyle="steps-post", **style | _NO_MARKER)
         # Staggered, so that curves that coincide still show their markers.
         levels = (np.arange(5) + (index + 0.5) / len(curves)) / 5
-        for one, marks in [(curve.line[0], style), *((r, _CLOSED_FORM_RING) for r in curve.rings)]:
+        for one, marks in [(curve.line[0], style), *((r, CLOSED_FORM_RING) for r in curve.rings)]:
             at = np.quantile(one.se, levels, method="inverted_cdf")
             axes.plot(at, levels, **style | marks | _NO_LINE)
     axes.set(xlabel="SE per UE [bit/s/Hz]", ylabel="CDF", xlim=(0, None), ylim=(0, 1))
-    _add_legend(figure, curves, legend)
+    add_legend(figure, curves, legend)
 
 
 def _sweep(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) -> None:
     axes, axis = figure.subplots(), labels.numeric_axis(result.scenario)
     assert axis is not None
     finite = sorted(float(value) for value in axis.values if value is not None)
+    # A logarithmic axis, where evenly drawn positive values would crowd its start.
+    crowded = len(finite) > 2 and finite[0] > 0 and finite[-1] >= 20 * finite[len(finite) // 4]
     # An unlimited value stands apart, to the right of the others.
-    beyond = finite[-1] + max((finite[-1] - finite[0]) / 5, 1) if finite else 0
+    last, span = (finite[-1], finite[-1] - finite[0]) if finite else (0, 0)
+    beyond = last * (last / finite[0]) ** 0.25 if crowded else last + (span / 5 or 1)
 
     def along(series: list[Series]) -> Any:
         places = (one.point[axis.parameter] for one in series)
@@ -167,37 +74,45 @@ def _sweep(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) -
         rows = sorted((at, *_value(one, metric)) for at, one in zip(x, series, strict=True))
         return np.array(rows).T
 
-    curves = _line_curves(axes, _chosen(result, choice), axis.parameter)
-    styles, legend = _line_styles(curves)
+    curves = line_curves(axes, chosen_series(result, choice), axis.parameter)
+    styles, legend = line_styles(curves)
     for curve, style in zip(curves, styles, strict=True):
         x, y, error = along(curve.line)
         joined = x < beyond
         axes.plot(x[joined], y[joined], markevery=max(1, len(x) // 12), **style)
         low, high = (y - error)[joined], (y + error)[joined]
         axes.fill_between(x[joined], low, high, color=style["color"], alpha=0.13, linewidth=0)
-        alone = ~joined | (joined.sum() == 1)
-        if alone.any():
-            axes.errorbar(x[alone], y[alone], error[alone], **style | _NO_LINE)
+        for at, value, half in np.c_[x, y, error][~joined | (joined.sum() == 1)]:
+            axes.errorbar(at, value, half, **style | _NO_LINE)
+            # A point with no neighbour still needs a stub of line, to show its dashes.
+            stub = ScaledTranslation(at, value, axes.transData)  # type: ignore[arg-type]
+            line = Line2D([-0.25, 0.25], [0, 0], **style | _NO_MARKER)
+            line.set_transform(figure.dpi_scale_trans + stub)
+            line.set_clip_on(False)
+            axes.add_artist(line)
         if curve.rings:
-            axes.plot(*along(curve.rings)[:2], **style | _CLOSED_FORM_RING)
+            axes.plot(*along(curve.rings)[:2], **style | CLOSED_FORM_RING)
 
-    if len(finite) > 2 and finite[0] > 0 and finite[-1] >= 50 * finite[len(finite) // 4]:
-        axes.set_xscale("log")
-    if len(finite) <= 10 or None in axis.values or axes.get_xscale() == "log":
-        ticks = {value: f"{value:g}" for value in finite[:: 1 + len(finite) // 11]}
+    axes.set_xscale("log" if crowded else "linear")
+    if len(finite) <= 10 or None in axis.values or crowded:
+        places = np.log(finite) if crowded else np.array(finite)
+        ticks, latest = {}, -np.inf
+        for value, place in zip(finite, places, strict=True):
+            if place - latest >= np.ptp(places) / 14:
+                ticks[value], latest = f"{value:g}", place
         ticks |= {beyond: "∞"} if None in axis.values else {}
         axes.set_xticks(list(ticks), list(ticks.values()))
         axes.minorticks_off()
     axes.set(xlabel=labels.axis_label(axis.parameter), ylabel=labels.METRICS[metric])
-    axes.set_ylim(bottom=0)
-    _add_legend(figure, curves, legend)
+    axes.set_ylim(0, 1.06 * axes.dataLim.y1 or 1)
+    add_legend(figure, curves, legend)
 
 
 def _bars(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) -> None:
     axes = figure.subplots()
-    curves = _curves(axes, _chosen(result, choice), None, MOST_BAR_GROUPS)
-    settings = _distinct(curve.setting for curve in curves)
-    rows = _distinct((curve.scheme, curve.bound) for curve in curves)
+    curves = group_curves(axes, chosen_series(result, choice), None, MOST_BAR_GROUPS)
+    settings = distinct(curve.setting for curve in curves)
+    rows = distinct((curve.scheme, curve.bound) for curve in curves)
     several_bounds = len({bound for _, bound in rows}) > 1
     width = 0.86 / len(rows)
     legend: list[Artist] = []
@@ -229,17 +144,25 @@ def _bars(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) ->
             closed = [_value(curve.rings[0], metric)[0] for curve in own]
             axes.plot(x, closed, color="0.2", **_SMALL_RING)
     if any(curve.rings for curve in curves):
-        legend.append(Line2D([], [], color="0.2", label="closed form", **_CLOSED_FORM_RING))
-    names = [setting.replace(", ", "\n") if len(settings) > 1 else "" for setting in settings]
-    axes.set_xticks(range(len(settings)), names, rotation=90 * (len(settings) > 4))
-    axes.set_ylabel(labels.METRICS[metric])
+        legend.append(Line2D([], [], color="0.2", label="closed form", **CLOSED_FORM_RING))
+    upright = len(settings) > 4
+    names = [textwrap.fill(name, 42 if upright else 64 // len(settings)) for name in settings]
+    axes.set_xticks(
+        range(len(settings)),
+        names if len(settings) > 1 else [""],
+        rotation=90 * upright,
+        fontsize=7 if upright else 10,
+    )
+    axes.set(ylabel=labels.METRICS[metric], ylim=(0, 1.15 * axes.dataLim.y1 or 1))
     axes.grid(axis="x", visible=False)
-    axes.margins(x=0.02, y=0.12)
-    _add_legend(figure, curves, legend)
+    axes.margins(x=0.02)
+    add_legend(figure, curves, legend)
+    if upright:
+        figure.set_figheight(figure.get_figheight() + 0.055 * min(42, max(map(len, settings))))
 
 
 def _map(figure: Figure, result: Result, choice: PlotChoice, metric: Metric) -> None:
-    series = _chosen(result, choice)[0]
+    series = chosen_series(result, choice)[0]
     scenario = result.scenario.at(series.point)
     nodes = deploy(scenario.network, Seeds(scenario.seed, choice.setup))
     axes = figure.subplots()

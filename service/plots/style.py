@@ -42,6 +42,13 @@ DASHES: list[Any] = [
     (0, (1, 4)),
     (0, (3, 1, 3, 5)),
 ]
+CLOSED_FORM_RING: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 10,
+    "markerfacecolor": "none",
+    "markeredgewidth": 0.8,
+}
 SETTINGS: dict[Any, Any] = {
     "font.family": "DejaVu Serif",
     "font.size": 10,

@@ -27,5 +27,7 @@ async def get_health() -> Health:
 def get_readiness(backend: Context) -> Health:
     """Redis answers, and a worker has reported within the last few seconds."""
     if not backend.store.workers():
-        raise HTTPException(503, "no worker is running; jobs are accepted, and wait for one")
+        raise HTTPException(
+            503, "no worker has reported: none is running, or Redis is out of memory"
+        )
     return Health(status="ok", version=__version__)

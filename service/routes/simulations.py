@@ -110,7 +110,7 @@ def _submit(backend: Backend, scenario: Scenario, idempotency_key: str | None) -
     if created:
         log.info("job=%s accepted: %d setups in %d units", job.id, plan.steps, plan.units)
         try:
-            backend.dispatcher.send(job.id, plan.lane, range(plan.units))
+            backend.dispatcher.send(job.id, plan.lane, range(plan.units), plan.unit_seconds)
         except JobError as error:
             log.warning("job=%s is recorded, and will be sent by a worker: %s", job.id, error)
     return job

@@ -26,7 +26,7 @@ export async function request(path, { headers = {}, quiet = false, ...options } 
     const key = sessionStorage.cfobeKey;
     const authorization = key ? { Authorization: `Bearer ${key}` } : {};
     const response = await fetch(path, { ...options, headers: { ...headers, ...authorization } })
-      .catch(() => { throw new Error("The service cannot be reached."); });
+      .catch(() => { throw Object.assign(new Error("The service cannot be reached."), { status: 503 }); });
     if (response.ok) return response;
     if (response.status === 401 && !quiet && (await askForKey())) continue;
     const problem = await response.json().catch(() => ({}));
@@ -35,4 +35,9 @@ export async function request(path, { headers = {}, quiet = false, ...options } 
   }
 }
 
-export const requestJson = async (path, options) => (await request(path, options)).json();
+/** Parse JSON. Integers too large for a JavaScript number, such as seeds, stay text. */
+export const parseJson = (text) => JSON.parse(text, (_, value, context) =>
+  (/^\d+$/.test(context?.source) && !Number.isSafeInteger(value) ? context.source : value));
+
+export const requestJson = async (path, options) =>
+  parseJson(await (await request(path, options)).text());

@@ -1,6 +1,7 @@
 // The scenario form. The JSON box is what is sent; the controls are a view of it.
 // Choices and defaults come from the OpenAPI schema.
 
+import { parseJson } from "./api.js";
 import { byId, element } from "./dom.js";
 
 const MAIN = {
@@ -43,8 +44,8 @@ const schemaAt = (path) =>
 /** A number, true, false or null where the text is one. The service judges all other text. */
 function parseValue(text) {
   try {
-    const value = JSON.parse(text);
-    return Math.abs(value) > Number.MAX_SAFE_INTEGER ? text : value;
+    const value = parseJson(text);
+    return Math.abs(value) === Infinity ? text : value;
   } catch {
     return text;
   }

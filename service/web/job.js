@@ -89,7 +89,7 @@ export async function followJob(id) {
       if (mine === current) show(job);
       if (job.finished_at) return;
     } catch (error) {
-      const passing = !(error.status < 500);
+      const passing = error.status >= 500;
       if (mine !== current) return;
       byId("status").textContent = `${error.message}${passing ? " (trying again)" : ""}`;
       byId("running").hidden = true;

@@ -22,7 +22,7 @@ async function listJobs(cursor = null) {
 }
 
 async function openLinkedJob() {
-  const id = new URLSearchParams(location.hash.slice(1)).get("job");
+  const id = new URLSearchParams(location.hash.slice(1)).get("job")?.replace(/\W/g, "");
   const following = followJob(id);
   if (id) byId("job-title").focus();
   await listJobs();

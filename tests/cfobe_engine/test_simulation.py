@@ -1,10 +1,13 @@
 """Results as a whole: independence of the parts, sweeps, summaries, warnings and the cache."""
 
+from operator import attrgetter
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cfobe_engine import Result, Scenario
+from cfobe_engine import Result, Scenario, simulate
+from cfobe_engine.scenario import SWEEPABLE
 from cfobe_engine.schemes import SCHEMES
 from cfobe_engine.setups import Setup
 from tests.networks import random_model, run, se_by_row
@@ -57,6 +60,24 @@ def test_each_sweep_point_equals_its_own_scenario():
         assert alone.series[0].se == one.se
 
 
+@pytest.mark.parametrize("parameter", SWEEPABLE)
+def test_every_sweepable_field_can_be_swept(parameter):
+    base = Scenario.model_validate(SMALL | {"schemes": ["dg-obe"]})
+    own = attrgetter(parameter)(base)
+    others = {"estimator": "ls", "obe_design": "sampled", "pilots.assignment": "random"}
+    others |= {"channel.scattering": "mirrored", "channel.los_range_m": 50}
+    other = others.get(parameter) or (not own if isinstance(own, bool) else own * 2)
+    sweep = [{"parameter": parameter.upper(), "values": [own, other]}]
+    first, second = run(base.model_dump() | {"sweep": sweep}).series
+    assert first.se == simulate(base).series[0].se
+    assert second.point == {parameter: other}
+
+
+def test_a_copy_without_its_sweep_has_no_points():
+    swept = Scenario.model_validate({"sweep": [{"parameter": "network.aps", "values": [1, 2]}]})
+    assert swept.model_copy(update={"sweep": []}).points == [{}]
+
+
 def test_sweep_points_share_their_fading():
     sweep = [{"parameter": "channel.angular_spread_deg", "values": [30, 30.001]}]
     first, second = run(SMALL | {"schemes": ["c-mmse"], "sweep": sweep}).series
@@ -90,6 +111,7 @@ def test_summary():
     "scenario",
     [
         SMALL,
+        SMALL | {"estimator": "lmmse"},
         random_model(0).scenario(),
         {"network": {"ap_positions_m": [[0, 0], [9, 9]], "ues": 2}},
     ],
@@ -105,6 +127,13 @@ def test_the_echoed_scenario_reproduces_the_result(scenario):
     ("scenario", "expected"),
     [
         (SMALL | {"schemes": ["c-mmse"], "realizations": 1}, "1 are too few for a Monte Carlo"),
+        (SMALL | {"schemes": ["l-mmse-small-cell"]}, "small cells, where the luckiest"),
+        (SMALL | {"schemes": ["dg-obe"], "bounds": ["genie"]}, "no series has genie"),
+        ({"estimator": "lmmse", "channel": {"angular_spread_deg": 5}}, "ls has the same optimum"),
+        (
+            SMALL | {"sweep": [{"parameter": "radio.noise_power_dbm", "values": [-94, 94]}]},
+            "(at sweep point radio.noise_power_dbm = 94.0)",
+        ),
         (SMALL | {"obe_design": "sampled"}, "sampled design of c-obe"),
         ({"statistics": {"covariance": {"re": [[[[90.0]]]]}}}, "looks like dB"),
         (random_model(0).scenario(network={"aps": 20}), "network.aps: ignored"),

@@ -119,6 +119,23 @@ def test_one_link_in_pure_line_of_sight_has_shannons_rate():
         assert se[0, 0] == pytest.approx(0.995 * np.log2(1 + 250), rel=1e-9), row
 
 
+@pytest.mark.parametrize("noise_dbm", [-70, -94, -110, -130])
+def test_pure_line_of_sight_at_high_snr_is_right_or_warned_of(noise_dbm):
+    """With constant channels, both OBEs are the MMSE receiver."""
+    scenario = {
+        "network": {"ues": 4, "antennas_per_ap": 16, "area_side_m": 50},
+        "channel": {"phase_shifts": False, "rician_factor_db": 300},
+        "radio": {"noise_power_dbm": noise_dbm},
+        "schemes": ["c-obe", "dg-obe"],
+    }
+    los = Setup(Scenario.model_validate(scenario), 0).uplink.channels.los.mT.reshape(-1, 4)
+    exact = -0.995 * np.log2(np.linalg.inv(los.conj().T @ los + np.eye(4)).diagonal().real)
+    result = run(scenario)
+    assert bool(result.warnings) == (noise_dbm < -94)
+    for series in result.series if noise_dbm > -130 else result.series[:1]:
+        assert_allclose(series.se[0], exact, rtol=1e-3, err_msg=series.scheme)
+
+
 def test_overflow_is_an_error_and_never_a_nan():
     scenario = {
         "network": {"aps": 2, "ues": 3},

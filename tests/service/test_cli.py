@@ -93,9 +93,10 @@ def test_yaml(tmp_path):
     path.write_text("name: no\nradio:\n  ue_power_mw: 1e2\n", encoding="utf-16")
     scenario = load_scenario(str(path), None, None)
     assert (scenario.name, scenario.radio.ue_power_mw) == ("no", 100)
-    path.write_text("setups: 1\nsetups: 2\n")
-    with pytest.raises(UserError, match=r"line 2, column 1.*duplicate"):
-        load_scenario(str(path), None, None)
+    for text, cause in ("seed: 1\nseed: 2", "line 2, column 1.*duplicate"), ("a: !!bool x", "YAML"):
+        path.write_text(text)
+        with pytest.raises(UserError, match=cause):
+            load_scenario(str(path), None, None)
 
 
 @pytest.mark.parametrize(("aps", "ues", "antennas"), [(3, 5, 2), (2, 2, 2), (3, 1, 1)])
@@ -130,6 +131,7 @@ def test_statistics_files_in_both_layouts(run, tmp_path, aps, ues, antennas):
         ({"covariance": np.ones((2, 2, 3, 5))}, "cfobe", "use --layout matlab"),
         ({"R": np.ones((2, 2, 3, 5)), "H_LoS": np.ones((6, 5))}, "matlab", "--los-name"),
         ({"R": np.ones((2, 2, 3, 5)), "HMean": np.ones((5, 6))}, "matlab", "6×5, found 5×6"),
+        ({"R": np.ones((1, 1)), "HMean": np.array([1], object)}, "matlab", "no full numeric array"),
         (None, "matlab", "save -v7"),
     ],
 )

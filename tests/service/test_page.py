@@ -78,6 +78,13 @@ def test_errors_stand_at_their_fields(page, api):
     expect(page.locator("[aria-invalid]")).to_have_count(1)
 
 
+def test_a_large_seed_survives_the_form(page, api):
+    visit(page, api.url)
+    page.locator("#json").fill('{"seed": 9223372036854788153}')
+    page.get_by_label("Setups", exact=True).fill("2")
+    assert int(json.loads(page.locator("#json").input_value())["seed"]) == 9223372036854788153
+
+
 def test_progress_cancel_and_text_that_stays_text(page, api):
     name = "<img src=x onerror=alert(1)> & $"
     visit(page, api.url)

@@ -10,12 +10,12 @@ from worker.cache import RedisMatrixCache
 from worker.connection import Connection
 from worker.dispatch import MAX_UNITS, plan_job
 from worker.leases import Lease
-from worker.records import JobNotFound, Plan, WrongJobState
+from worker.records import JobNotFound, Plan, StoreFull, WrongJobState
 from worker.settings import WorkerSettings
 from worker.store import JobStore
 
-PLAN = Plan(steps=3, batch=1, lane="bulk")
-OUTCOME = SetupOutcome(se=[[0.1]], peak_snr=1, cache_hits=1, cache_misses=2)
+PLAN = Plan(steps=3, batch=1, lane="bulk", unit_seconds=0.5)
+OUTCOME = SetupOutcome(se=[[0.1]], peak_snr=1, lmmse_cut=False, cache_hits=1, cache_misses=2)
 
 
 @pytest.fixture(scope="module")
@@ -134,6 +134,17 @@ def test_the_cache_leaves_room_for_jobs(connection, server):
         cache.put(f"{key:02}", bytes(300_000))
     assert cache.get("39") is not None
     assert JobStore(connection).get(create(connection)).status == "queued"
+
+
+def test_a_full_redis_takes_no_job_or_worker_but_lets_jobs_end(connection, server):
+    store, job = JobStore(connection), create(connection)
+    server.client.config_set("maxmemory", 1)
+    for action in lambda: create(connection), lambda: store.report_worker("pool", 5):
+        with pytest.raises(StoreFull):
+            action()
+    store.fail(job, "full")
+    assert store.get(job).error == "full"
+    store.delete(job)
 
 
 @pytest.mark.parametrize(

@@ -11,4 +11,4 @@ if status == 'queued' then
   move(id, status, 'running')
 end
 local attempt = redis.call('HINCRBY', job_key(id, ':attempts'), unit, 1)
-return {attempt, unpack(redis.call('HMGET', job_key(id), 'total', 'batch', 'lane'))}
+return {attempt, unpack(redis.call('HMGET', job_key(id), 'total', 'batch', 'lane', 'unit_seconds'))}

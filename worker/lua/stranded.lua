@@ -1,4 +1,4 @@
--- The units that no worker holds and that may be in no queue, as {id, lane, units}.
+-- The units that no worker holds and that may be in no queue, as {id, lane, unit_seconds, units}.
 -- One caller in each period gets them. The arguments after it name the lanes that are empty.
 local period_ms = tonumber(ARGV[1])
 if not redis.call('SET', 'cfobe:sweep', 1, 'NX', 'PX', period_ms) then return {} end
@@ -33,7 +33,9 @@ local found = {}
 for _, status in ipairs({'running', 'queued'}) do
   for _, id in ipairs(redis.call('ZRANGE', 'cfobe:jobs:' .. status, 0, -1)) do
     local units, lane = stranded_units(id)
-    if #units > 0 then table.insert(found, {id, lane, units}) end
+    if #units > 0 then
+      table.insert(found, {id, lane, redis.call('HGET', job_key(id), 'unit_seconds'), units})
+    end
   end
 end
 return found
