@@ -17,7 +17,7 @@ install: .venv/installed
 
 # Many tests mostly wait for other processes, hence more test workers than cores.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal -ra
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -ra
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -47,5 +47,5 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@ .venv/installed

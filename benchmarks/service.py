@@ -158,11 +158,17 @@ def case_faults():
         small = seconds(_through(api, {}))
         yield f"`{{}}` beside a long job: {small:.2f} s", "10 s", small <= 10
 
-        waiting = api.submit(medium)
         api.post(f"/jobs/{big}/cancel")
-        freed = seconds(lambda: until(lambda: api.job(waiting)["started_at"]))
-        yield f"a cancel frees the worker in {freed:.2f} s", "5 s", freed <= 5
-        api.result(waiting)
+
+        widest = {"network": {"aps": 3, "ues": 80, "antennas_per_ap": 256}, "schemes": ["dg-obe"]}
+        for name, scenario in ("Monte Carlo", ENDLESS), ("a design at N=256", widest):
+            big = api.submit(scenario)
+            time.sleep(12)
+            waiting = api.submit(medium)
+            api.post(f"/jobs/{big}/cancel").raise_for_status()
+            freed = seconds(lambda job=waiting: until(lambda: api.job(job)["started_at"]))
+            yield f"a cancel in {name} frees the worker in {freed:.2f} s", "5 s", freed <= 5
+            api.result(waiting)
 
         server = api.program.child("valkey")
         server.send_signal(signal.SIGSTOP)

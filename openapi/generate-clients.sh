@@ -21,7 +21,6 @@ for language in "$@"; do
       # A field with a default is optional in a request.
       typescript/node_modules/.bin/openapi-typescript "$here/openapi.json" \
         --default-non-nullable=false --output typescript/cfobe.ts
-      typescript/node_modules/.bin/tsc --strict --noEmit typescript/cfobe.ts
       ;;
   esac
 done

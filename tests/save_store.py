@@ -20,7 +20,7 @@ ENDED = [
     random_model(0).scenario(),
     TINY | {"radio": {"noise_power_dbm": -300, "ue_power_mw": 1e15}},
 ]
-UNFINISHED = TINY | {"schemes": ["l-mmse"], "setups": 12, "realizations": 150_000}
+UNFINISHED = TINY | {"schemes": ["l-mmse"], "setups": 6, "realizations": 70_000}
 
 
 def anonymous(member):

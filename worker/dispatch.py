@@ -69,7 +69,7 @@ def create_celery(settings: WorkerSettings, timeout: float) -> Celery:
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_enable_prefetch_count_reduction=False,
-        worker_lost_wait=1,
+        worker_lost_wait=0.2,
         worker_proc_alive_timeout=60,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,

@@ -4,6 +4,8 @@ Celery delivers a unit at least once. A lease keeps a second delivery from repea
 progress, counts the attempts that died, and carries a cancel to the process that is computing.
 """
 
+import logging
+import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -15,7 +17,10 @@ from cfobe_engine.setups import SetupOutcome
 from worker.connection import Connection
 from worker.records import FORMAT, JobError, JobNotFound, Plan
 
+log = logging.getLogger(__name__)
+
 RENEWAL_SECONDS = 0.5
+GRACE_SECONDS = 1.5
 
 _OUTCOMES = TypeAdapter(list[SetupOutcome])
 
@@ -45,14 +50,23 @@ class Lease:
 
     @contextmanager
     def renewed(self) -> Iterator[threading.Event]:
-        """Keep the lease alive from a thread. The event says that the work is no longer wanted."""
+        """Keep the lease alive from a thread. The event says that the work is no longer wanted.
+
+        One large matrix product can keep the engine from its next checkpoint for many seconds.
+        If the block is not left in time, the process exits, and Celery starts another.
+        """
         unwanted, leaving = threading.Event(), threading.Event()
 
         def renew() -> None:
-            while not leaving.wait(RENEWAL_SECONDS):
+            while not (unwanted.is_set() or leaving.wait(RENEWAL_SECONDS)):
                 with suppress(JobError):
                     if not self._run("renew", round(self.seconds * 1000)):
                         unwanted.set()
+            if not leaving.wait(GRACE_SECONDS):
+                log.warning(
+                    "job=%s unit=%d did not stop; ending its process", self.job_id, self.unit
+                )
+                os._exit(1)
 
         thread = threading.Thread(target=renew, daemon=True)
         thread.start()

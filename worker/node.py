@@ -23,6 +23,7 @@ from worker.units import UnitRunner
 log = logging.getLogger(__name__)
 
 REPORT_SECONDS = 1.0
+POOL_CHECK_SECONDS = 0.25
 REPORT_VALID_SECONDS = 5.0
 
 
@@ -61,16 +62,21 @@ def _add_upkeep(app: Celery, settings: WorkerSettings, name: str) -> None:
         """Runs only while the worker consumes, so that a report means that it can take work."""
 
         requires = ("celery.worker.consumer.tasks:Tasks",)
-        timer: Any = None
+        timers: tuple[Any, ...] = ()
 
         def start(self, consumer: Any) -> None:
             upkeep()
-            self.timer = consumer.timer.call_repeatedly(REPORT_SECONDS, upkeep)
+            self.timers = (
+                consumer.timer.call_repeatedly(REPORT_SECONDS, upkeep),
+                # By itself, Celery frees a dead process's slot only every five seconds.
+                consumer.timer.call_repeatedly(POOL_CHECK_SECONDS, consumer.pool.maintain_pool),
+            )
 
         def stop(self, consumer: Any) -> None:
-            if self.timer is not None:
-                self.timer.cancel()
-                self.timer = None
+            timers, self.timers = self.timers, ()
+            for timer in timers:
+                timer.cancel()
+            if timers:
                 with suppress(JobError):
                     store.report_worker(name, 0)
 

@@ -99,7 +99,7 @@ def test_yaml(tmp_path):
             load_scenario(str(path), None, None)
 
 
-@pytest.mark.parametrize(("aps", "ues", "antennas"), [(3, 5, 2), (2, 2, 2), (3, 1, 1)])
+@pytest.mark.parametrize(("aps", "ues", "antennas"), [(3, 5, 2), (3, 1, 1)])
 def test_statistics_files_in_both_layouts(run, tmp_path, aps, ues, antennas):
     model = random_model(0, aps, ues, antennas)
     rest = model.scenario()

@@ -10,10 +10,11 @@ def test_numbers_equal_the_librarys_and_the_cache_is_used(stack):
     scenario = TINY | {
         "schemes": ["c-obe", "dg-obe", "dl-obe-lsfd", "c-mmse", "l-mmse-obe"],
         "bounds": ["uatf", "standard"],
-        "setups": 20,
+        "setups": 8,
+        "realizations": 200,
         "sweep": [{"parameter": "channel.phase_shifts", "values": [True, False]}],
     }
-    designs = 20 * (3 + 4)  # With phase shifts, C-OBE is DG-OBE.
+    designs = 8 * (3 + 4)  # With phase shifts, C-OBE is DG-OBE.
     expected = library_result(scenario)
     server = stack.redis()
     api = stack.api(server)

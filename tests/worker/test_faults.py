@@ -1,16 +1,21 @@
 """Killed processes, lost messages and a Redis that goes away: every job still ends, and rightly."""
 
+import re
 import signal
 import sys
+from contextlib import contextmanager, suppress
 from functools import cache
 
 import httpx
+import psutil
 import pytest
+from redis import Redis
 
 from tests.networks import ENDLESS, TINY, library_result
 from tests.stack import REDIS_PASSWORD, Api, alive, kill, until
 
-MEDIUM = TINY | {"schemes": ["l-mmse", "dg-obe"], "setups": 10, "realizations": 70_000}
+MEDIUM = TINY | {"schemes": ["l-mmse", "dg-obe"], "setups": 8, "realizations": 50_000}
+"""Just too long for the quick lane."""
 
 
 @cache
@@ -18,57 +23,65 @@ def undisturbed():
     return library_result(MEDIUM)
 
 
-def under_way(api):
-    """A job with some setups done, and more still to start."""
-    job = api.submit(MEDIUM)
-    until(lambda: api.job(job)["progress"]["done"] >= 1)
-    return job
+@contextmanager
+def in_mid_unit(api, worker, redis):
+    """A job with a setup done and another under way, its pool frozen there for the block."""
+    job, pool = api.submit(MEDIUM), worker.child("pool-").children()
+
+    def frozen():
+        for process in pool:
+            process.suspend()
+        until(lambda: all(process.status() == psutil.STATUS_STOPPED for process in pool))
+        caught = 0 < api.job(job)["progress"]["done"] < 7 and redis.scard(
+            f"cfobe:job:{job}:claimed"
+        )
+        for process in () if caught else pool:
+            process.resume()
+        return caught
+
+    until(frozen)
+    yield job
+    for process in filter(alive, pool):
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
+
+
+def served_job(api):
+    socket = next(c.laddr for c in api.program.child("valkey").net_connections("unix") if c.laddr)
+    return in_mid_unit(api, api.program, Redis(unix_socket_path=socket))
 
 
 def assert_recovers(api, job):
-    assert api.ended(job, seconds=60)["progress"] == {"done": 10, "total": 10}
+    assert api.ended(job, seconds=60)["progress"] == {"done": 8, "total": 8}
     assert api.result(job) == undisturbed()
 
 
-def test_a_killed_pool_process_then_a_killed_api(stack):
+def test_serve_replaces_each_killed_part(stack):
     api = stack.serve(workers=1)
-    job = under_way(api)
-    kill(*api.program.child("pool-").children())
+    for victims in (
+        lambda: api.program.child("pool-").children(),
+        lambda: [pool := api.program.child("pool-"), *pool.children()],
+    ):
+        with served_job(api) as job:
+            kill(*victims())
+        assert_recovers(api, job)
+        assert re.search(f"job={job} unit=. attempt=2", api.program.log)
+
+    with served_job(api) as job:
+        kill(api.program.child("valkey"), api.program.child("service.server"))
     assert_recovers(api, job)
-    assert "attempt=2" in api.program.log
-
-    kill(api.program.child("service.server"))
-    assert api.result(job) == undisturbed()
-
-
-def test_a_killed_worker(stack):
-    api = stack.serve(workers=1)
-    job = under_way(api)
-    worker = api.program.child("pool-")
-    kill(worker, *worker.children())
-    assert_recovers(api, job)
-    assert "attempt=2" in api.program.log
-
-
-def test_a_killed_redis(stack):
-    api = stack.serve(workers=2)
-    job = under_way(api)
-    server = api.program.child("valkey")
-    kill(server)
-    assert_recovers(api, job)
-    assert api.program.child("valkey").pid != server.pid
     assert api.result(api.submit(TINY)) == library_result(TINY)
 
 
-@pytest.mark.parametrize("victims", ["all processes", "the launcher"])
-def test_a_killed_serve(stack, victims):
+def test_a_killed_serve_starts_again_and_resumes(stack):
     api = stack.serve(workers=1)
-    job = under_way(api)
-    family = api.program.family
-    kill(*(family if victims == "all processes" else family[:1]))
-    api = stack.serve(workers=1, port=api.base_url.port)
-    assert_recovers(api, job)
-    assert not any(map(alive, family))
+    for how_many in None, 1:  # All its processes at once, then the launcher alone.
+        with served_job(api) as job:
+            family = api.program.family
+            kill(*family[:how_many])
+        api = stack.serve(workers=1, port=api.base_url.port)
+        assert_recovers(api, job)
+        assert not any(map(alive, family))
 
 
 def test_a_unit_that_always_kills_its_process_fails_the_job(stack):
@@ -88,7 +101,7 @@ def test_a_unit_that_outlasts_the_redelivery_timeout_counts_once(stack):
     server = stack.redis()
     api = stack.api(server)
     worker = stack.worker(server, concurrency=2, redelivery_seconds=3, log_level="debug")
-    job = api.submit({"schemes": ["c-obe"], "bounds": ["genie"], "realizations": 60_000})
+    job = api.submit({"schemes": ["c-obe"], "bounds": ["genie"], "realizations": 45_000})
     worker.says(f"job={job} unit=0 is done, unwanted or held elsewhere")
     assert api.job(job)["status"] == "running"
     ended = api.ended(job)
@@ -118,7 +131,9 @@ def test_an_api_that_dies_before_enqueueing_and_a_lost_message(stack):
 def test_without_redis_routes_answer_503_until_it_is_back(stack):
     server = stack.redis()
     api, worker = stack.api(server), stack.worker(server, concurrency=2)
-    job = under_way(api)
+    until(lambda: "cfobe_workers 2" in api.get("/metrics").text)
+    with in_mid_unit(api, worker, server.client) as job:
+        server.program.process.send_signal(signal.SIGSTOP)
     requests = [
         ("POST", "/simulations"),
         ("POST", f"/jobs/{job}/cancel"),
@@ -127,7 +142,6 @@ def test_without_redis_routes_answer_503_until_it_is_back(stack):
         *(("GET", f"/jobs/{job}{part}") for part in ("", "/result", "/events", "/plot.svg")),
     ]
 
-    server.program.process.send_signal(signal.SIGSTOP)
     assert api.get(f"/jobs/{job}").status_code == 503
     kill(server.program.process)
     for method, path in requests:

@@ -1,5 +1,7 @@
 """The job store, leases, the sweeper and the cache, on a real server."""
 
+import sys
+
 import pytest
 
 from cfobe_engine import Scenario
@@ -72,6 +74,19 @@ def test_late_work_does_not_revive_a_deleted_job(connection, server):
     store.mark_sent(job)
     store.fail(job, "late")
     assert server.client.keys() == [b"cfobe:sequence"]
+
+
+def test_a_process_that_ignores_a_cancel_is_ended(connection, server, stack):
+    job = create(connection)
+    JobStore(connection).cancel(job)
+    script = (
+        "import time, worker.leases as w\n"
+        f"with w.Lease(w.Connection({server.url!r}, 30), {job!r}, 0, 'a', 60).renewed():\n"
+        "    time.sleep(100)"
+    )
+    program = stack.start([sys.executable, "-c", script])
+    assert program.process.wait(90) == 1
+    assert f"job={job} unit=0 did not stop" in program.log
 
 
 def test_ended_jobs_expire_whole_and_active_ones_stay(connection, server):
