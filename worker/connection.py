@@ -50,13 +50,13 @@ class Connection:
         """The client, for a block that raises `StoreUnavailable` or `StoreFull` if it fails."""
         try:
             yield self._redis
-        except OutOfMemoryError as error:
-            raise StoreFull from error
         except (RedisError, OSError) as error:
             if time.monotonic() > self._quiet_until:
                 self._quiet_until = time.monotonic() + 30
                 log.warning("Redis failed: %s", error)
-            raise StoreUnavailable from error
+            raise (
+                StoreFull if isinstance(error, OutOfMemoryError) else StoreUnavailable
+            ) from error
 
     def run(self, script: str, *arguments: str | bytes | float) -> Any:
         """Run one of the scripts in lua/, atomically."""

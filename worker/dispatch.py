@@ -64,7 +64,9 @@ def create_celery(settings: WorkerSettings, timeout: float) -> Celery:
         task_publish_retry=False,
         task_acks_late=True,
         task_reject_on_worker_lost=True,
-        worker_prefetch_multiplier=1,
+        # Only free pool slots limit what a worker takes. A prefetch count would do so too, but
+        # kombu never gives back a count whose acknowledgement failed, and the worker would stall.
+        worker_prefetch_multiplier=0,
         worker_disable_prefetch=True,
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,

@@ -56,7 +56,7 @@ def _add_upkeep(app: Celery, settings: WorkerSettings, name: str) -> None:
             store.report_worker(name, REPORT_VALID_SECONDS)
             dispatcher.sweep()
         except JobError as error:
-            log.warning("upkeep skipped: %s", error)
+            log.debug("upkeep skipped: %s", error)
 
     class Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]
         """Runs only while the worker consumes, so that a report means that it can take work."""

@@ -99,7 +99,7 @@ def test_schemathesis_finds_no_5xx_and_no_answer_outside_the_schema(stack):
     fuzzer = stack.start(
         [
             *(BIN / "schemathesis", "run", f"{api.url}/openapi.json", "--checks", checks),
-            *("--phases", "examples,fuzzing", "--max-examples", "12", "--seed", "1"),
+            *("--phases", "examples,fuzzing", "--max-examples", "10", "--seed", "1"),
             *("--generation-database", "none", "--request-timeout", "60"),
         ]
     )

@@ -14,7 +14,7 @@ from redis import Redis
 from tests.networks import ENDLESS, TINY, library_result
 from tests.stack import REDIS_PASSWORD, Api, alive, kill, until
 
-MEDIUM = TINY | {"schemes": ["l-mmse", "dg-obe"], "setups": 8, "realizations": 50_000}
+MEDIUM = TINY | {"schemes": ["l-mmse", "dg-obe"], "setups": 8, "realizations": 60_000}
 """Just too long for the quick lane."""
 
 
@@ -27,6 +27,7 @@ def undisturbed():
 def in_mid_unit(api, worker, redis):
     """A job with a setup done and another under way, its pool frozen there for the block."""
     job, pool = api.submit(MEDIUM), worker.child("pool-").children()
+    assert redis.hget(f"cfobe:job:{job}", "lane") == b"bulk"
 
     def frozen():
         for process in pool:
@@ -130,10 +131,13 @@ def test_an_api_that_dies_before_enqueueing_and_a_lost_message(stack):
 
 def test_without_redis_routes_answer_503_until_it_is_back(stack):
     server = stack.redis()
-    api, worker = stack.api(server), stack.worker(server, concurrency=2)
+    api, worker = stack.api(server), stack.worker(server)
     until(lambda: "cfobe_workers 2" in api.get("/metrics").text)
+    # Redis goes away just between a unit's end and Celery's acknowledgement of it.
     with in_mid_unit(api, worker, server.client) as job:
-        server.program.process.send_signal(signal.SIGSTOP)
+        worker.child("pool-").suspend()
+    until(lambda: not server.client.scard(f"cfobe:job:{job}:claimed"))
+    server.program.process.send_signal(signal.SIGSTOP)
     requests = [
         ("POST", "/simulations"),
         ("POST", f"/jobs/{job}/cancel"),
@@ -151,7 +155,8 @@ def test_without_redis_routes_answer_503_until_it_is_back(stack):
         assert "Retry-After" in response.headers
         assert REDIS_PASSWORD not in response.text
     assert api.get("/healthz").status_code == 200
-    worker.says("Connection to broker lost")
+    worker.child("pool-").resume()
+    worker.says("Couldn't ack|Connection to broker lost")
 
     server.start()
     assert_recovers(api, job)

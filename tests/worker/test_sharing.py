@@ -51,7 +51,7 @@ def test_a_new_job_overtakes_the_tail_of_an_old_one(lab):
     api, _ = lab
     old = api.submit(BULK | {"setups": 400})
     until(lambda: api.job(old)["progress"]["done"])
-    # About four of the old job's setups in work, but in many more units.
+    # A few of the old job's setups in work, but in many more units.
     assert api.ended(api.submit({"setups": 50, "seed": 2}))["status"] == "succeeded"
     assert api.post(f"/jobs/{old}/cancel").json()["progress"]["done"] < 12
 
