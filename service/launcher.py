@@ -23,6 +23,8 @@ from worker.store import JobStore
 log = logging.getLogger(__name__)
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each chunk's arrays back to the kernel, and fault them in again for the next.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
 
 def usable_cores() -> int:
@@ -32,7 +34,7 @@ def usable_cores() -> int:
 def _python(name: str, url: str, *arguments: str, descriptors: tuple[int, ...] = ()) -> Child:
     # -P keeps a user's own `worker` or `service` in the current folder from being imported.
     command = [sys.executable, "-P", "-m", *arguments]
-    return Child(name, command, _ONE_THREAD | {"CFOBE_REDIS_URL": url}, descriptors)
+    return Child(name, command, _ONE_THREAD | _KEEP_MEMORY | {"CFOBE_REDIS_URL": url}, descriptors)
 
 
 def _workers(url: str, concurrency: int) -> list[Child]:
