@@ -69,7 +69,7 @@ def _setup_cost(scenario: Scenario) -> tuple[float, float]:
     passing = [aps * square * (3 * most_sharing + 8) + 4 * aps * most_partners * (antennas + 1)]
     if scenario.statistics is None:
         seconds += (aps**2 + ues**2) * 1.5e-8 + (aps**3 + ues**3) * 1e-11
-        passing.append(max(aps, ues) ** 2 * 1.5)
+        passing.append(max(aps, ues) ** 2)
 
     for design, sampled in designs:
         if sampled:

@@ -57,7 +57,8 @@ def _gaussian_field(positions: RealArray, reach: float, random: np.random.Genera
     for row, point in enumerate(points):
         correlation[row, :row] = np.exp2(np.abs(points[:row] - point) / -reach)
     np.fill_diagonal(correlation, 1 + 1e-10)
-    factor = np.linalg.cholesky(correlation)
+    # LAPACK reads the transpose, which it can factor in place.
+    factor = scipy.linalg.cholesky(correlation.T, overwrite_a=True, check_finite=False).T
     return (factor @ random.standard_normal(len(places)))[place_of]
 
 

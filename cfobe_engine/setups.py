@@ -54,6 +54,9 @@ def actual_design(scenario: Scenario, design: Design) -> tuple[Design, bool]:
 
 @cache
 def _blas() -> ThreadpoolController:
+    # SciPy loads on first use, for a quick start; its own BLAS must be loaded to be found.
+    import scipy.linalg  # noqa: F401
+
     return ThreadpoolController()
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import mmap
+import os
 import sys
 import warnings
 from contextlib import suppress
@@ -94,6 +95,8 @@ def main(name: str, concurrency: str, *lanes: str) -> None:
     warnings.simplefilter("ignore", CPendingDeprecationWarning)
     # Load all that a job needs before the pool forks, so that no first job pays for it.
     simulate(Scenario.model_validate({"network": {"aps": 1, "ues": 1}}))
+    # On a full machine, the API and Redis should answer before the pool computes.
+    signals.worker_process_init.connect(lambda **_: os.nice(4), weak=False)
     app = create_celery(settings, WORKER_TIMEOUT)
     _add_task(app, settings)
     _add_upkeep(app, settings, name)
