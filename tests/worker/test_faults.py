@@ -59,6 +59,7 @@ def assert_recovers(api, job):
 
 def test_serve_replaces_each_killed_part(stack):
     api = stack.serve(workers=1)
+    api.headers["Connection"] = "close"  # A kept connection would die with the API.
     for victims in (
         lambda: api.program.child("pool-").children(),
         lambda: [pool := api.program.child("pool-"), *pool.children()],
