@@ -8,9 +8,12 @@ from benchmarks.cases import SCENARIOS, sparse_network
 from benchmarks.measure import in_draws, library, medians, memory, seconds
 from cfobe_engine import Scenario
 from cfobe_engine.cost import estimate_cost
-from cfobe_engine.designer import Designs
 from cfobe_engine.network.propagation import ModelledLinks
+from cfobe_engine.numerics.arrays import keep_going
 from cfobe_engine.numerics.seeds import Seeds
+from cfobe_engine.obe.local import design_local
+from cfobe_engine.obe.moments import Moments
+from cfobe_engine.obe.reception import Reception
 from cfobe_engine.setups import Setup
 from tests import oracle
 
@@ -110,28 +113,32 @@ def case_o():
     yield _draws_and_memory("O", 80, repeats=7)
 
 
-def _stages(fields):
-    """Seconds for the whole setup, for its gains and shadowing, and for the design step."""
+def _gains(fields):
+    """Drawing the gains and shadowing, ready to time."""
     scenario = Scenario.model_validate(fields)
-    whole = seconds(library(fields))
-    gains = seconds(lambda: ModelledLinks(scenario.network, scenario.channel, Seeds(0, 0), bool))
-    designer = Setup(scenario, 0).designer
-    designs = Designs(designer, designer.uplink.full_power)
-    _ = designs.weights(None).reception.root  # Q sums over all M × K links; it is no UE's own work.
-    return whole, gains, seconds(lambda: designs.prepare(["dg"]))
+    return lambda: ModelledLinks(scenario.network, scenario.channel, Seeds(0, 0), keep_going)
+
+
+def _design_step(fields):
+    """Every UE's links, estimator and DG-OBE, from nothing but the gains and Q, ready to time."""
+    uplink = Setup(Scenario.model_validate(fields), 0).uplink
+    reception = Reception(uplink, uplink.full_power, keep_going)
+    _ = reception.root  # Q sums over all M × K links; it is no UE's own work.
+    return lambda: design_local(Moments(uplink, keep_going), reception, ["dg"])
 
 
 def case_scaling():
     """L against a tenth of its APs and UEs"""
-    small = np.median([_stages(sparse_network(1000)) for _ in range(5)], axis=0)
-    whole, gains, design = np.array(_stages(SCENARIOS["L"])) / small
+    sizes = sparse_network(1000), SCENARIOS["L"]
+    times = medians(*map(library, sizes), *map(_gains, sizes), repeats=3)
+    whole, gains = times[1] / times[0], times[3] / times[2]
     measured = f"all {whole:.0f}× the time; gains and shadowing alone {gains:.0f}×"
     yield measured, "no more than gains and shadowing", whole <= gains
-    yield f"design step {design:.0f}× at τp=20 in both", "about 10×", design <= 13
-    few = sparse_network(1000) | {"pilots": {"length": 2}}
-    same_load = design * small[2] / np.median([_stages(few)[2] for _ in range(5)])
-    measured = f"design step {same_load:.1f}× with 50 UEs on a pilot in both"
-    yield measured, "about 10×", same_load <= 13
+    crowded = sizes[0] | {"pilots": {"length": 2}}
+    *smaller, large = medians(*map(_design_step, (sizes[0], crowded, sizes[1])), repeats=25)
+    for small, same in zip(smaller, ("τp=20", "50 UEs on a pilot"), strict=True):
+        measured = f"design step, {same} in both: {large:.2f} s against {small:.3f} s"
+        yield f"{measured}: {large / small:.1f}×", "about 10×", large / small <= 13
 
 
 def case_estimates():

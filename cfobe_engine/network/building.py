@@ -42,7 +42,7 @@ def build_uplink(scenario: Scenario, seeds: Seeds, checkpoint: Checkpoint) -> Up
     # The model's own gains are free of the rounding in its matrices, so their ties are true ones.
     gains = statistics.gains
     if holds_all_links(scenario):
-        statistics = statistics.links(ALL, ALL)
+        statistics = statistics.links(ALL, ALL).held()
 
     powers = np.full(scenario.shape.ues, radio.ue_power_mw, float)
     by_gain = scenario.pilots.assignment == "master-ap"

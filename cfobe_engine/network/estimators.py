@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cfobe_engine.network.statistics import ChannelStatistics
+from cfobe_engine.network.statistics import Links
 from cfobe_engine.network.uplink import Uplink
 from cfobe_engine.numerics.arrays import ALL, Checkpoint, ComplexArray, IndexArray, outer
 from cfobe_engine.numerics.solvers import hermitian_power
@@ -20,12 +20,12 @@ _BATCH_ENTRIES = 16_000
 
 
 class PilotEstimator:
-    """The estimators of the L UEs on one pilot at c APs. A UE is named by its place among the L."""
+    """The estimators of the L UEs on one pilot at c APs. `part` is their links to some of the L."""
 
-    def __init__(self, uplink: Uplink, channels: ChannelStatistics) -> None:
-        self._channels, self._name = channels, uplink.estimator
+    def __init__(self, uplink: Uplink, channels: Links) -> None:
+        self._name = uplink.estimator
         self._noise = 1 / uplink.pilots.length
-        self.scatter = channels.covariance.sum(axis=1) + self._noise * np.eye(channels.antennas)
+        self.scatter = channels.scatter() + self._noise * np.eye(channels.antennas)
         """Ψ = Σ R_l + I/τp, the covariance of y's Gaussian part, shaped (c, N, N)."""
         self._observed = self.scatter
         if self._name != "mmse":
@@ -35,27 +35,26 @@ class PilotEstimator:
     def _inverse(self) -> ComplexArray:
         return hermitian_power(self._observed, -1, floor=self._noise)
 
-    def _unknown(self, places: IndexArray) -> ComplexArray:
-        part = self._channels.links(ALL, places)
+    def _unknown(self, part: Links) -> ComplexArray:
         return (
             part.covariance if self._name == "mmse" else part.covariance + outer(part.los, part.los)
         )
 
-    def gains(self, places: IndexArray) -> ComplexArray:
-        """A of some UEs, shaped (c, UEs, N, N)."""
+    def gains(self, part: Links) -> ComplexArray:
+        """A, shaped (c, UEs, N, N)."""
         aps, antennas, _ = self.scatter.shape
-        shape = aps, len(places), antennas, antennas
         if self._name == "ls":
-            return np.zeros(shape, complex) + np.eye(antennas)
+            return np.zeros((*part.los.shape, antennas), complex) + np.eye(antennas)
         # All UEs in one tall product for each AP.
-        return (self._unknown(places).reshape(aps, -1, antennas) @ self._inverse).reshape(shape)
+        tall = self._unknown(part).reshape(aps, -1, antennas) @ self._inverse
+        return tall.reshape(aps, -1, antennas, antennas)
 
-    def errors(self, places: IndexArray, gains: ComplexArray) -> ComplexArray:
+    def errors(self, part: Links, gains: ComplexArray) -> ComplexArray:
         """Their error covariances C, shaped (c, UEs, N, N)."""
-        return gains @ (self._observed[:, None] - self._unknown(places))
+        return gains @ (self._observed[:, None] - self._unknown(part))
 
     def batches(self, places: IndexArray) -> Iterator[IndexArray]:
-        """Some UEs, so few at a time that their matrices stay small."""
+        """Places among the L, so few at a time that their matrices stay small."""
         step = max(_BATCH_ENTRIES // self.scatter.size, 1)
         return (places[start : start + step] for start in range(0, len(places), step))
 
@@ -71,10 +70,12 @@ class Estimator:
 def design_estimator(uplink: Uplink, checkpoint: Checkpoint) -> Estimator:
     gain, error = (np.zeros_like(uplink.channels.covariance) for _ in range(2))
     for group in uplink.pilots.groups:
-        pilot = PilotEstimator(uplink, uplink.channels.links(ALL, group))
+        channels = uplink.channels.links(ALL, group)
+        pilot = PilotEstimator(uplink, channels)
         # A silent UE is not estimated, so that it disturbs no combiner.
         for places in pilot.batches(np.flatnonzero(uplink.powers_mw[group] > 0)):
             checkpoint()
-            gain[:, group[places]] = gains = pilot.gains(places)
-            error[:, group[places]] = pilot.errors(places, gains)
+            part = channels.links(ALL, places)
+            gain[:, group[places]] = gains = pilot.gains(part)
+            error[:, group[places]] = pilot.errors(part, gains)
     return Estimator(gain, error)

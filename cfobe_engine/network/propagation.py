@@ -7,22 +7,23 @@ import numpy as np
 import scipy
 
 from cfobe_engine.network.deployment import deploy, link_geometry
+from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.network.scattering import LocalScattering
 from cfobe_engine.network.shadowing import shadowing_db
-from cfobe_engine.network.statistics import ChannelStatistics
-from cfobe_engine.numerics.arrays import Checkpoint, Mask, RealArray, Selection, pick
+from cfobe_engine.numerics.arrays import Checkpoint, Mask, RealArray, Selection, phasor, pick
 from cfobe_engine.numerics.seeds import Seeds
 from cfobe_engine.scenario.sections import Channel, Network
 
 
 class ModelledLinks:
-    """Holds a few numbers for each link, and makes the vectors and matrices that are asked for."""
+    """Holds a few numbers for each link, and makes the statistics of those that are asked for."""
 
     def __init__(
         self, network: Network, channel: Channel, seeds: Seeds, checkpoint: Checkpoint
     ) -> None:
         self.antennas = network.antennas_per_ap
-        self._network, self._channel, self._checkpoint = network, channel, checkpoint
+        self._lag = 2 * np.pi * network.antenna_spacing_wavelengths
+        self._channel, self._checkpoint = channel, checkpoint
         deployment = deploy(network, seeds)
         # Shadowing comes first, so that its large factor is gone before the rest is made.
         shadowing = shadowing_db(deployment, channel, seeds, network.period_m)
@@ -48,16 +49,16 @@ class ModelledLinks:
 
     @cached_property
     def _scattering(self) -> LocalScattering:
-        channel, spacing = self._channel, self._network.antenna_spacing_wavelengths
+        channel = self._channel
         tilt = channel.elevation_spread_deg
         return LocalScattering(
-            2 * np.pi * spacing * np.arange(self.antennas),
+            self._lag * np.arange(self.antennas),
             np.radians(channel.angular_spread_deg),
             None if tilt is None else np.radians(tilt),
             self._checkpoint,
         )
 
-    def links(self, aps: Selection, ues: Selection) -> ChannelStatistics:
+    def links(self, aps: Selection, ues: Selection) -> ArrayLinks:
         channel = self._channel
         gain, distance, azimuth = (
             pick(array, aps, ues) for array in (self.gains, self._distance, self._azimuth)
@@ -67,10 +68,11 @@ class ModelledLinks:
         log_rician = np.where(self._has_los(distance), rician_db * np.log(10) / 10, -np.inf)
         los_gain, nlos_gain = (gain * scipy.special.expit(x) for x in (log_rician, -log_rician))
 
-        sine = np.sin(azimuth) if elevation is None else np.sin(azimuth) * np.cos(elevation)
-        los = np.sqrt(los_gain)[..., None] * np.exp(1j * self._scattering.lags * sine[..., None])
-        centre = -azimuth if channel.scattering == "mirrored" else azimuth
-        return ChannelStatistics(los, self._scattering.covariance(nlos_gain, centre, elevation))
+        direction = phasor(azimuth)
+        sine = direction.imag if elevation is None else direction.imag * np.cos(elevation)
+        centre = direction.conj() if channel.scattering == "mirrored" else direction
+        coordinates = self._scattering.coordinates(nlos_gain, centre, elevation)
+        return ArrayLinks(coordinates, los_gain, sine, self._lag)
 
     def content(self) -> Iterable[RealArray]:
         channel = self._channel

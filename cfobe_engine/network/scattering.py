@@ -13,7 +13,7 @@ sign of u, so even u give the real part and odd u the imaginary part.
 import numpy as np
 import scipy
 
-from cfobe_engine.numerics.arrays import Checkpoint, ComplexArray, IndexArray, RealArray
+from cfobe_engine.numerics.arrays import Checkpoint, ComplexArray, IndexArray, RealArray, powers
 
 _BLOCK_ENTRIES = 50_000
 
@@ -53,26 +53,28 @@ class LocalScattering:
         bessel = scipy.special.jv(np.arange(-reach, reach + 1), lag / 2)
         return bessel[reach + (u + w) // 2] * bessel[reach + (u - w) // 2] * ((u + w) % 2 == 0)
 
-    def covariance(
-        self, gain: RealArray, azimuth: RealArray, elevation: RealArray | None
-    ) -> ComplexArray:
-        """gain·R for links of any shape, with two more axes of N."""
+    def coordinates(
+        self, gain: RealArray, direction: ComplexArray, elevation: RealArray | None
+    ) -> RealArray:
+        """gain·R as `ArrayLinks` hold it, with a last axis of 2N − 1. `direction` is exp(jφ)."""
         antennas = len(self.lags)
-        column = np.empty((azimuth.size, antennas), complex)
-        angles, tilts = azimuth.ravel(), None if elevation is None else elevation.ravel()
-        step = max(_BLOCK_ENTRIES // self.series[:, 0].size, 64)
-        for start in range(0, azimuth.size, step):
+        parts = np.empty((2 * antennas - 1, gain.size))
+        real, imaginary = parts[:antennas], parts[antennas:]
+        turns, tilts = direction.ravel(), None if elevation is None else elevation.ravel()
+        step = max(_BLOCK_ENTRIES // (len(self._u) + self.series[0].size), 64)
+        for start in range(0, gain.size, step):
             self._checkpoint()
             block = slice(start, start + step)
-            for parity, wave, part in (0, np.cos, column.real), (1, np.sin, column.imag):
-                waves = wave(angles[block, None] * self._u[parity::2])
+            even = powers(turns[block] ** 2, len(self._u[::2]))
+            odd = even[: len(self._u[1::2])] * turns[block]
+            # The imaginary parts start at lag 1.
+            for parity, waves, part in (0, even.real, real), (1, odd.imag, imaginary):
                 if tilts is None:
-                    part[block] = waves @ self.series[parity::2, 0]
+                    part[:, block] = self.series[parity::2, 0, parity:].T @ waves.copy()
                 else:
-                    by_w = np.tensordot(waves, self.series[parity::2, parity::2], 1)
-                    part[block] = np.vecmat(np.cos(tilts[block, None] * self._w[parity::2]), by_w)
-        column *= gain.reshape(-1, 1)
-        by_lag = np.concatenate([column[:, :0:-1].conj(), column], axis=-1)
-        antenna = np.arange(antennas)
-        matrices = np.take(by_lag, antenna[:, None] - antenna + antennas - 1, axis=-1)
-        return matrices.reshape(*azimuth.shape, antennas, antennas)
+                    slopes = np.cos(tilts[block, None] * self._w[parity::2])
+                    by_w = np.tensordot(waves.T, self.series[parity::2, parity::2, parity:], 1)
+                    part[:, block] = np.vecmat(slopes, by_w).T
+        parts *= gain.ravel()
+        # The links stay side by side in memory, where NumPy's loops over them are long.
+        return parts.T.reshape(*gain.shape, len(parts))

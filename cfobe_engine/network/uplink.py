@@ -7,7 +7,7 @@ import numpy as np
 
 from cfobe_engine.network.clusters import Clusters
 from cfobe_engine.network.pilots import PilotPlan
-from cfobe_engine.network.statistics import ChannelStatistics, LinkSource
+from cfobe_engine.network.statistics import ChannelStatistics, Links, LinkSource
 from cfobe_engine.numerics.arrays import ALL, Mask, RealArray, Selection
 
 
@@ -49,14 +49,14 @@ class Uplink:
         Everything downstream works on h, where the pilot powers and the noise are 1, so that no
         tolerance depends on the user's units.
         """
-        return self._made(ALL, ALL)
+        return self._made(ALL, ALL).held()
 
-    def links(self, aps: Selection, ues: Selection) -> ChannelStatistics:
+    def links(self, aps: Selection, ues: Selection) -> Links:
         """A part of `channels`, without making the rest."""
         held = isinstance(self.statistics, ChannelStatistics)
         return self.channels.links(aps, ues) if held else self._made(aps, ues)
 
-    def _made(self, aps: Selection, ues: Selection) -> ChannelStatistics:
+    def _made(self, aps: Selection, ues: Selection) -> Links:
         if len(self.clusters.in_use) < len(self.clusters.serving):
             aps = self.clusters.in_use[aps]
         return self.statistics.links(aps, ues).scaled(self.powers_mw[ues] / self.noise_mw)

@@ -47,6 +47,24 @@ def power(values: ComplexArray) -> RealArray:
     return values.real**2 + values.imag**2
 
 
+def phasor(angles: RealArray) -> ComplexArray:
+    """exp(j·angle), element by element."""
+    values = np.empty(angles.shape, complex)
+    np.cos(angles, out=values.real)
+    np.sin(angles, out=values.imag)
+    return values
+
+
+def powers(bases: ComplexArray, count: int) -> ComplexArray:
+    """x⁰ to x^(count − 1) along a new first axis. Products cost far less than sines and cosines."""
+    values = np.empty((count, *bases.shape), complex)
+    values[:1], known = 1, 1
+    while known < count:
+        np.multiply(values[: min(known, count - known)], bases, out=values[known : 2 * known])
+        bases, known = bases * bases, 2 * known
+    return values
+
+
 def flat(matrices: ComplexArray) -> ComplexArray:
     """Matrices (..., a, b) as vectors (..., ab), so that ⟨X,Y⟩ = tr(X^H Y) is a dot product."""
     return matrices.reshape(*matrices.shape[:-2], matrices.shape[-2] * matrices.shape[-1])
@@ -63,7 +81,11 @@ def pick(array: ComplexArray, rows: Selection, columns: Selection) -> ComplexArr
         return array[rows, columns]
     if isinstance(rows, slice):
         return array[rows].take(columns, axis=1)
-    return array[rows[:, None], columns]
+    if not array.flags.c_contiguous:
+        return array[rows[:, None], columns]
+    # With one index for both axes, the processor waits for many far-apart entries at once.
+    pairs = array.reshape(-1, *array.shape[2:])
+    return pairs.take(rows[:, None] * array.shape[1] + columns, axis=0)
 
 
 def block_diagonal(blocks: ComplexArray) -> ComplexArray:

@@ -45,7 +45,12 @@ def packed_gram(rows: ComplexArray) -> RealArray:
 
     That real matrix holds all of a Hermitian one, for half the multiplications.
     """
-    return (rows * (0.5 - 0.5j)).view(float) @ rows.view(float).mT
+    return packed_products(rows, rows)
+
+
+def packed_products(rows: ComplexArray, others: ComplexArray) -> RealArray:
+    """The same for G = X Y^H. Real mixes of its rows can add up to a `packed_gram`."""
+    return (rows * (0.5 - 0.5j)).view(float) @ others.view(float).mT
 
 
 def unpacked_gram(packed: RealArray, chosen: IndexArray | None = None) -> ComplexArray:

@@ -48,13 +48,14 @@ def _design_ue(
 
     D + h̄ μ^H  →  (Q⁻¹ D̃ + (u − Q⁻¹ f) m^H/√ρ) T,   u = (Q + ρ Q₀)⁻¹ (f + √ρ h̄).
     """
-    sharing = moments.covariances.shape[1]
+    covariances = moments.on_pilot.covariance
+    sharing = covariances.shape[1]
     white = _scatter_whitener(moments)
     mean = np.matvec(white, moments.estimate_los[:, 0])
     length = float(np.linalg.norm(mean))
     direction = mean / length if length else mean
 
-    scattered = moments.own_first(moments.covariances @ adjoint(white @ moments.gain)[:, None])
+    scattered = moments.own_first(covariances @ adjoint(white @ moments.gain)[:, None])
     along = np.matvec(scattered, direction[:, None])
     total = moments.own_first(length * moments.los)
     total[:, :sharing] += along

@@ -7,7 +7,7 @@ Nothing here assumes that W is optimal, so an inexact design can only lower the 
 
 import numpy as np
 
-from cfobe_engine.numerics.arrays import ComplexArray, flat, inner, outer, power
+from cfobe_engine.numerics.arrays import ComplexArray, inner, outer, power
 from cfobe_engine.obe.decoders import Branches
 from cfobe_engine.obe.moments import UeMoments
 from cfobe_engine.obe.reception import Received, StackedCovariance
@@ -36,7 +36,7 @@ def partner_means(moments: UeMoments, gain: ComplexArray, los_means: ComplexArra
     """⟨W, B_l⟩ at each AP (c, J), from the diagonal blocks of W A and from ⟨W, C_l⟩ (c, I)."""
     means = np.zeros((len(gain), len(moments.partners)), complex)
     means[:, moments.coupled] = los_means
-    scattered = np.matvec(flat(moments.covariances), flat(gain).conj())
+    scattered = moments.on_pilot.overlaps(gain)
     means[:, : scattered.shape[1]] += scattered
     return moments.own_first(means)
 

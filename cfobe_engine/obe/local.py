@@ -5,14 +5,16 @@ X = Q^½ W T⁻¹, with T^H T = S⁺, the Kronecker term is the identity and the
 docs/model.md has the derivation.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
 import numpy as np
 
+from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.numerics.arrays import ComplexArray, flat, outer
 from cfobe_engine.numerics.small_matrices import LinearMaps
 from cfobe_engine.numerics.solvers import solve_definite, solve_low_rank
+from cfobe_engine.obe.crowded import crowded_solver
 from cfobe_engine.obe.moments import Moments, UeMoments
 from cfobe_engine.obe.reception import Reception
 from cfobe_engine.scenario.schemes import Design
@@ -28,25 +30,36 @@ def design_local(
     everyone: Moments, reception: Reception, designs: Collection[Design]
 ) -> dict[Design, ComplexArray]:
     """W (links, N, N) for each of the designs `dg` and `dl`, which share most of the work."""
-    clusters, shares = reception.uplink.clusters, reception.load.shares
+    clusters = reception.uplink.clusters
     shape = len(clusters.link_ue), *reception.root.shape[1:]
     weights = {design: np.zeros(shape, complex) for design in designs}
-    covariances, full_power = None, (shares == 1).all()
-    for moments in everyone:
-        if moments.covariances is not covariances:  # Another pilot or cluster: new Q^−½ R_l.
-            left, covariances = reception.root[moments.group.aps], moments.covariances
-            whitened = left[:, None] @ covariances
-        right = moments.whitener
-        terms = _whitened_terms(moments, whitened, left, right)
-        if not full_power:
-            coupled = np.sqrt(shares[moments.partners[moments.coupled]])
-            terms *= np.concatenate([moments.amplitudes(shares), coupled])[:, None]
-        solver = _through_gram if terms.shape[1] <= 1.25 * terms.shape[2] else _through_responses
-        solve = solver(terms, len(moments.partners))
+    for moments, left, solve in _solvers(everyone, reception):
         for design in designs:
             solution = solve(design == "dg").reshape(left.shape)
-            weights[design][clusters.links_of(moments.ue)] = left @ solution @ right
+            weights[design][clusters.links_of(moments.ue)] = left @ solution @ moments.whitener
     return weights
+
+
+def _solvers(
+    everyone: Moments, reception: Reception
+) -> Iterator[tuple[UeMoments, ComplexArray, Solver]]:
+    """Each UE with the Q^−½ of its cluster, and the solver that suits its number of terms."""
+    shares, few = reception.load.shares, 1.25 * reception.uplink.shape[2] ** 2
+    whitened_for, full_power = None, (shares == 1).all()
+    for moments in everyone:
+        left, links = reception.root[moments.group.aps], moments.on_pilot
+        partners, coupled = len(moments.partners), moments.los.shape[1]
+        if partners + coupled > few and coupled == 1 and isinstance(links, ArrayLinks):
+            yield moments, left, crowded_solver(moments, links, left, shares)
+            continue
+        if links is not whitened_for:  # Another pilot or cluster.
+            whitened, whitened_for = left[:, None] @ links.covariance, links
+        terms = _whitened_terms(moments, whitened, left, moments.whitener)
+        if not full_power:
+            of_los = np.sqrt(shares[moments.partners[moments.coupled]])
+            terms *= np.concatenate([moments.amplitudes(shares), of_los])[:, None]
+        solver = _through_gram if partners + coupled <= few else _through_responses
+        yield moments, left, solver(terms, partners)
 
 
 def _whitened_terms(

@@ -17,8 +17,16 @@ import numpy as np
 
 from cfobe_engine.network.clusters import Group
 from cfobe_engine.network.estimators import PilotEstimator
+from cfobe_engine.network.statistics import Links
 from cfobe_engine.network.uplink import Uplink
-from cfobe_engine.numerics.arrays import Checkpoint, ComplexArray, IndexArray, RealArray, adjoint
+from cfobe_engine.numerics.arrays import (
+    ALL,
+    Checkpoint,
+    ComplexArray,
+    IndexArray,
+    RealArray,
+    adjoint,
+)
 from cfobe_engine.numerics.solvers import whitener
 
 KEPT_ENTRIES = 6_000_000
@@ -47,8 +55,8 @@ class UeMoments:
     """A, shaped (c, N, N)."""
     pilot_scatter: ComplexArray
     """Ψ, shaped (c, N, N)."""
-    covariances: ComplexArray
-    """R_l of the first L partners, shaped (c, L, N, N)."""
+    on_pilot: Links
+    """The links to the first L partners."""
     los: ComplexArray
     """h̄_l of the coupled partners, shaped (c, I, N)."""
     estimate_los: ComplexArray
@@ -82,12 +90,13 @@ class _Estimates:
     """Those of a few UEs with one pilot and one cluster, whose matrices are taken together."""
 
     def __init__(
-        self, uplink: Uplink, estimator: PilotEstimator, los: ComplexArray, places: IndexArray
+        self, uplink: Uplink, estimator: PilotEstimator, links: Links, places: IndexArray
     ) -> None:
-        """`los` is h̄ of the L UEs on the pilot, and `places` picks among those."""
-        self._scatter, self.gains = estimator.scatter, estimator.gains(places)
+        """`links` go to the L UEs on the pilot, and `places` picks among those."""
+        own = links.links(ALL, places)
+        self._scatter, self.gains = estimator.scatter, estimator.gains(own)
         knows_los = uplink.estimator == "mmse"
-        self.los = los[:, places, None] if knows_los else los[:, None] @ self.gains.mT
+        self.los = own.los[:, :, None] if knows_los else links.los[:, None] @ self.gains.mT
         """t_l, shaped (c, UEs, I or 1, N)."""
         if not uplink.phase_shifts:
             self.los = self.los.sum(axis=2, keepdims=True)
@@ -120,7 +129,7 @@ class Moments:
             for group, own in places.items():
                 for moments in self._team(sharing, group, np.array(own)):
                     entries += 2 * moments.gain.size + moments.estimate_los.size
-                    entries += (moments.covariances.size + moments.los.size) // len(own)
+                    entries += (moments.on_pilot.entries + moments.los.size) // len(own)
                     kept.append(moments)
                     if entries > KEPT_ENTRIES:
                         kept.clear()
@@ -130,29 +139,29 @@ class Moments:
     def _team(self, sharing: IndexArray, group: Group, places: IndexArray) -> Iterator[UeMoments]:
         """The UEs with one pilot and one cluster, which share their largest arrays."""
         uplink, channels = self.uplink, self.uplink.links(group.aps, sharing)
-        estimator, partners, los = PilotEstimator(uplink, channels), sharing, channels.los
+        estimator, partners = PilotEstimator(uplink, channels), sharing
+        alone = uplink.phase_shifts and uplink.estimator == "mmse"
+        los = None if alone else channels.los
         if not uplink.phase_shifts:
             others = np.delete(np.arange(uplink.shape[1]), sharing)
             partners = np.concatenate([sharing, others])
-            los = np.concatenate([los, uplink.links(group.aps, others).los], axis=1)
-        alone = uplink.phase_shifts and uplink.estimator == "mmse"
+            los = np.concatenate([channels.los, uplink.links(group.aps, others).los], axis=1)
         for some in estimator.batches(places):
-            batch = _Estimates(uplink, estimator, channels.los, some)
+            batch = _Estimates(uplink, estimator, channels, some)
             for index, place in enumerate(some.tolist()):
-                coupled = slice(place, place + 1) if alone else slice(None)
                 yield UeMoments(
                     ue=int(sharing[place]),
                     group=group,
                     phase_shifts=uplink.phase_shifts,
                     place=place,
                     partners=partners,
-                    coupled=coupled,
+                    coupled=slice(place, place + 1) if alone else ALL,
                     batch=batch,
                     place_in_batch=index,
                     gain=batch.gains[:, index],
                     pilot_scatter=estimator.scatter,
-                    covariances=channels.covariance,
-                    los=los[:, coupled],
+                    on_pilot=channels,
+                    los=batch.los[:, index] if los is None else los,
                     estimate_los=batch.los[:, index],
                 )
 

@@ -7,16 +7,14 @@ Without phase shifts the last term cancels against the LoS part of the first, an
 
 import numpy as np
 
-from cfobe_engine.network.statistics import ChannelStatistics
-from cfobe_engine.numerics.arrays import ComplexArray, RealArray, adjoint, flat, outer, power
+from cfobe_engine.network.statistics import Links
+from cfobe_engine.numerics.arrays import ComplexArray, RealArray, adjoint, outer, power
 from cfobe_engine.obe.closed_form import partner_means
 from cfobe_engine.obe.decoders import Responses
 from cfobe_engine.obe.moments import UeMoments
 
 
-def local_responses(
-    moments: UeMoments, links: ChannelStatistics, blocks: ComplexArray | None
-) -> Responses:
+def local_responses(moments: UeMoments, links: Links, blocks: ComplexArray | None) -> Responses:
     """One branch for each AP, for W (c, N, N) or for MR. `links` go from the cluster to all UEs."""
     gain, estimate_los = moments.gain, moments.estimate_los
     if blocks is not None:
@@ -28,9 +26,7 @@ def local_responses(
     return _responses(moments, links, gain, estimate_los, second, along_los)
 
 
-def dense_responses(
-    moments: UeMoments, links: ChannelStatistics, weights: ComplexArray
-) -> Responses:
+def dense_responses(moments: UeMoments, links: Links, weights: ComplexArray) -> Responses:
     """One branch for a full W (cN, cN)."""
     aps, antennas, _ = moments.gain.shape
     # The columns of W that belong to each AP, shaped (c, cN, N).
@@ -67,7 +63,7 @@ def _diagonal_blocks(left: ComplexArray, right: ComplexArray) -> ComplexArray:
 
 def _responses(
     moments: UeMoments,
-    links: ChannelStatistics,
+    links: Links,
     gain: ComplexArray,
     estimate_los: ComplexArray,
     second: ComplexArray,
@@ -79,7 +75,7 @@ def _responses(
     means[:, moments.order] = partner_means(moments, gain, los_means)
     if moments.phase_shifts:
         along_los[:, moments.partners[moments.coupled]] -= power(los_means)
-    variances = np.matvec(flat(links.covariance).view(float), flat(second).view(float))
+    variances = links.overlaps(second).real
     # Rounding can take either part below zero.
     variances = np.maximum(variances, 0) + np.maximum(along_los, 0)
     norms = np.einsum("maa->m", second).real

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cfobe_engine.network.clusters import Group
-from cfobe_engine.network.statistics import ChannelStatistics
+from cfobe_engine.network.statistics import Links
 from cfobe_engine.network.uplink import Uplink
 from cfobe_engine.numerics.arrays import ALL, ComplexArray, block_diagonal, outer, stack, unstack
 from cfobe_engine.numerics.small_matrices import LinearMaps
@@ -46,7 +46,7 @@ class Weights(ABC):
         """The same, summed over the UEs at the load that W was designed for."""
         return self.responses(moments).branches(self.reception.load, neighbours_only)
 
-    def _links(self, moments: UeMoments) -> ChannelStatistics:
+    def _links(self, moments: UeMoments) -> Links:
         return self.reception.uplink.links(moments.group.aps, ALL)
 
     def _each_group(

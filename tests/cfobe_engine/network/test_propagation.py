@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from cfobe_engine import Scenario
 from cfobe_engine.network.deployment import deploy, link_geometry
+from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.network.pilots import assign_pilots
 from cfobe_engine.network.scattering import LocalScattering
 from cfobe_engine.network.shadowing import shadowing_db
@@ -18,12 +19,18 @@ def placed(aps, ues):
     return deploy(Network(ap_positions_m=aps, ue_positions_m=ues), Seeds(0, 0))
 
 
-@pytest.mark.parametrize(("antennas", "spread_deg"), [(4, 30), (64, 10), (16, 0.5), (8, 0)])
-def test_local_scattering_matches_quadrature(antennas, spread_deg):
-    angle, spread, lags = 0.7, np.radians(spread_deg), np.pi * np.arange(antennas)
-    found = LocalScattering(lags, spread, None, lambda: None).covariance(
-        np.ones(1), np.array([angle]), None
-    )[0]
+def covariance(scattering, angle, elevation):
+    coordinates = scattering.coordinates(np.ones(1), np.exp([1j * angle]), elevation)
+    return ArrayLinks(coordinates, np.zeros(1), np.zeros(1), np.pi).covariance[0]
+
+
+@pytest.mark.parametrize("angle", [0.7, 0, -np.pi / 2, np.pi])
+@pytest.mark.parametrize(
+    ("antennas", "spread_deg"), [(1, 30), (4, 30), (64, 10), (16, 0.5), (8, 0), (256, 0)]
+)
+def test_local_scattering_matches_quadrature(antennas, spread_deg, angle):
+    spread, lags = np.radians(spread_deg), np.pi * np.arange(antennas)
+    found = covariance(LocalScattering(lags, spread, None, lambda: None), angle, None)
     grid = np.linspace(-9, 9, 2001)
     steering = np.exp(1j * lags[:, None] * np.sin(angle + spread * grid))
     weights = np.exp(-(grid**2) / 2)
@@ -73,7 +80,7 @@ def test_pilot_rules():
 def test_scattering_with_elevation_matches_quadrature(antennas, spreads_deg):
     (across, up), lags = np.radians(spreads_deg), np.pi * np.arange(antennas)
     scattering = LocalScattering(lags, across, up, lambda: None)
-    (found,) = scattering.covariance(np.ones(1), np.array([0.7]), np.array([0.3]))
+    found = covariance(scattering, 0.7, np.array([0.3]))
     grid = np.linspace(-9, 9, 401)
     sines = np.outer(np.sin(0.7 + across * grid), np.cos(0.3 + up * grid)).ravel()
     weights = np.exp(-np.add.outer(grid**2, grid**2) / 2).ravel()
