@@ -90,20 +90,21 @@ def test_a_large_cache_entry_goes_in_pieces(lab):
     assert matrices.get("large") == entry
 
 
-@pytest.mark.parametrize("setups", [LARGE["setups"], 4])
-def test_a_write_that_can_never_succeed_fails_the_job(lab, setups):
+@pytest.mark.parametrize("too_long", [True, False], ids=["the result", "a unit's outcomes"])
+def test_a_write_that_can_never_succeed_fails_the_job(lab, too_long):
+    """The job has many units, for a job of one stores no outcomes."""
     api, server = lab
-    if setups > 4:
+    if too_long:
         server.client.config_set("proto-max-bulk-len", "1mb")
     else:
         server.client.execute_command("ACL", "SETUSER", "default", "-hsetnx")
     try:
-        job = api.ended(api.submit(LARGE | {"setups": setups}), seconds=90)
+        job = api.ended(api.submit(LARGE), seconds=90)
     finally:
         server.client.config_set("proto-max-bulk-len", "512mb")
         server.client.execute_command("ACL", "SETUSER", "default", "+hsetnx")
     assert job["status"] == "failed"
-    assert re.search("proto-max-bulk-len" if setups > 4 else "ACL|user", job["error"])
+    assert re.search("proto-max-bulk-len" if too_long else "ACL|user", job["error"])
     assert server.client.keys("cfobe:draft:*") == []
 
 
