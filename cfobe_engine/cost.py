@@ -80,8 +80,9 @@ class _SetupCost:
         self.partners = self.sharing if phases else self.ues
         self.most_partners = self.most_sharing if phases else self.ues
         self.held = holds_all_links(scenario)
-        self.each_link = 3e-7 + 3 * self.square * _PASS + self._scattering_terms() * _PRODUCT
-        self.remade = 0 if self.held else self.each_link
+        coordinates = 1e-7 + 8 * self.antennas * _PASS + self._scattering_terms() * _PRODUCT
+        self.each_link = coordinates + 3 * self.square * _PASS
+        self.remade = 0 if self.held else coordinates
         self.seconds = self._network() + self._operation()
 
     def _note(self, numbers: float) -> None:
@@ -100,7 +101,7 @@ class _SetupCost:
     def _network(self) -> float:
         aps, ues, antennas = self.scenario.shape
         seconds = 2e-3 + ues * 1e-4 + aps * ues * (1e-7 + self.held * self.each_link)
-        seconds += self.links * (self.remade + self.square * _PASS / 4)
+        seconds += self.links * (self.remade + self.held * self.square * _PASS / 4)
         self.kept += aps * ues * (2 + self.held * 2 * (self.square + antennas))
         self.kept += min(KEPT_ENTRIES, 3 * self.served * self.square)
         self._note(aps * ues * (2 + self.held * 6 * antennas))

@@ -41,7 +41,8 @@ class ArrayLinks:
 
     @property
     def entries(self) -> int:
-        return self.sines.size * (self.antennas + 1)
+        vectors = self.los.size if "los" in vars(self) else 0  # Once made, they stay.
+        return self.sines.size * (self.antennas + 1) + vectors
 
     @cached_property
     def los(self) -> ComplexArray:

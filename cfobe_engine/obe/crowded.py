@@ -1,4 +1,4 @@
-"""One UE's DG-OBE and DL-OBE where its pilot has more UEs than W has entries at an AP.
+"""One UE's DG-OBE and DL-OBE where its terms outnumber the entries of W at an AP.
 
 The covariances of linear arrays mix the same 2N − 1 matrices. So at each AP all B_l are real mixes
 of 2N atoms: what those matrices become, and the UE's own C. Only the atoms are whitened, and a UE

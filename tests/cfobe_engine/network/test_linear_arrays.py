@@ -36,3 +36,12 @@ def test_a_scaled_part(links, aps):
     part = links.links(aps, SOME).scaled(factors)
     assert_allclose(part.los, links.los[aps][:, SOME] * np.sqrt(factors)[:, None])
     assert_allclose(part.covariance, links.covariance[aps][:, SOME] * factors[:, None, None])
+
+
+def test_the_entries_count_what_is_in_memory(links):
+    def in_memory():
+        return sum(value.nbytes for value in vars(links).values() if isinstance(value, np.ndarray))
+
+    before = in_memory()
+    assert before <= 16 * links.entries < 1.5 * before
+    assert links.los.nbytes + before == in_memory() <= 16 * links.entries
