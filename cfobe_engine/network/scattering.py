@@ -57,24 +57,37 @@ class LocalScattering:
         self, gain: RealArray, direction: ComplexArray, elevation: RealArray | None
     ) -> RealArray:
         """gain·R as `ArrayLinks` hold it, with a last axis of 2N − 1. `direction` is exp(jφ)."""
-        antennas = len(self.lags)
+        antennas, turns = len(self.lags), direction.ravel()
         parts = np.empty((2 * antennas - 1, gain.size))
-        real, imaginary = parts[:antennas], parts[antennas:]
-        turns, tilts = direction.ravel(), None if elevation is None else elevation.ravel()
         step = max(_BLOCK_ENTRIES // (len(self._u) + self.series[0].size), 64)
+        tilts = None if elevation is None else elevation.ravel()
         for start in range(0, gain.size, step):
             self._checkpoint()
             block = slice(start, start + step)
-            even = powers(turns[block] ** 2, len(self._u[::2]))
-            odd = even[: len(self._u[1::2])] * turns[block]
-            # The imaginary parts start at lag 1.
-            for parity, waves, part in (0, even.real, real), (1, odd.imag, imaginary):
-                if tilts is None:
-                    part[:, block] = self.series[parity::2, 0, parity:].T @ waves.copy()
-                else:
-                    slopes = np.cos(tilts[block, None] * self._w[parity::2])
-                    by_w = np.tensordot(waves.T, self.series[parity::2, parity::2, parity:], 1)
-                    part[:, block] = np.vecmat(slopes, by_w).T
+            # exp(juφ) for the even u. One more turn gives the odd ones.
+            waves = powers(turns[block] ** 2, len(self._u[::2]))
+            parts[:antennas, block], parts[antennas:, block] = (
+                self._level(waves, turns[block])
+                if tilts is None
+                else self._tilted(waves, turns[block], tilts[block])
+            )
         parts *= gain.ravel()
         # The links stay side by side in memory, where NumPy's loops over them are long.
         return parts.T.reshape(*gain.shape, len(parts))
+
+    def _level(self, waves: ComplexArray, turns: ComplexArray) -> tuple[RealArray, RealArray]:
+        """The real parts (N, links), and the imaginary ones from lag 1, without elevation."""
+        even, odd = self.series[::2, 0], self.series[1::2, 0, 1:]
+        real = (even.T @ waves.view(float))[:, ::2]
+        return real, ((odd.T @ waves[: len(odd)].view(float)).view(complex) * turns).imag
+
+    def _tilted(
+        self, waves: ComplexArray, turns: ComplexArray, tilts: RealArray
+    ) -> tuple[RealArray, RealArray]:
+        """The same with it."""
+
+        def summed(parity: int, wave: RealArray) -> RealArray:
+            by_w = np.tensordot(wave.T, self.series[parity::2, parity::2, parity:], 1)
+            return np.vecmat(np.cos(tilts[:, None] * self._w[parity::2]), by_w).T
+
+        return summed(0, waves.real), summed(1, (waves[: len(self._u[1::2])] * turns).imag)

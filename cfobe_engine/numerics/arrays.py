@@ -58,10 +58,11 @@ def phasor(angles: RealArray) -> ComplexArray:
 def powers(bases: ComplexArray, count: int) -> ComplexArray:
     """x⁰ to x^(count − 1) along a new first axis. Products cost far less than sines and cosines."""
     values = np.empty((count, *bases.shape), complex)
-    values[:1], known = 1, 1
-    while known < count:
-        np.multiply(values[: min(known, count - known)], bases, out=values[known : 2 * known])
-        bases, known = bases * bases, 2 * known
+    values[:1], values[1:2], highest = 1, bases, 1
+    while highest + 1 < count:
+        higher = values[highest + 1 : 2 * highest + 1]
+        np.multiply(values[1 : len(higher) + 1], values[highest], out=higher)
+        highest *= 2
     return values
 
 

@@ -45,12 +45,12 @@ def packed_gram(rows: ComplexArray) -> RealArray:
 
     That real matrix holds all of a Hermitian one, for half the multiplications.
     """
-    return packed_products(rows, rows)
+    return packing(rows) @ rows.view(float).mT
 
 
-def packed_products(rows: ComplexArray, others: ComplexArray) -> RealArray:
-    """The same for G = X Y^H. Real mixes of its rows can add up to a `packed_gram`."""
-    return (rows * (0.5 - 0.5j)).view(float) @ others.view(float).mT
+def packing(rows: ComplexArray) -> RealArray:
+    """The left factor of `packed_gram`."""
+    return (rows * (0.5 - 0.5j)).view(float)
 
 
 def unpacked_gram(packed: RealArray, chosen: IndexArray | None = None) -> ComplexArray:

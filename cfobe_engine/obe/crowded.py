@@ -11,7 +11,7 @@ import numpy as np
 
 from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.numerics.arrays import ComplexArray, RealArray, adjoint, flat, outer
-from cfobe_engine.numerics.small_matrices import packed_products, squared_norms, unpacked_gram
+from cfobe_engine.numerics.small_matrices import packing, squared_norms, unpacked_gram
 from cfobe_engine.numerics.solvers import inverse_rows, solve_low_rank
 from cfobe_engine.obe.moments import UeMoments
 
@@ -29,18 +29,18 @@ def crowded_solver(
     recipes = np.empty((*atoms.shape[:2], len(amplitudes)))
     np.multiply(links.coordinates.mT, amplitudes, out=recipes[:, :-1])
     recipes[:, -1] = moments.partners == moments.ue
-    terms = (recipes.mT @ atoms.view(float)).view(complex)
 
     def solve(jointly: bool) -> ComplexArray:
         if not jointly:
-            ordered = moments.own_first(terms.copy())
-            others = ordered[:, 1:]
-            return half_inverse(solve_low_rank(others, others, ordered[:, :1]))[:, 0]
-        # The atoms' own Gram matrix would be cheaper still, but its rounding grows as SNR².
-        overlaps = packed_products(atoms, terms).reshape(-1, len(amplitudes))
-        gram = unpacked_gram((recipes.reshape(overlaps.shape).T @ overlaps)[None])
+            terms = moments.own_first((recipes.mT @ atoms.view(float)).view(complex))
+            return half_inverse(solve_low_rank(terms[:, 1:], terms[:, 1:], terms[:, :1]))[:, 0]
+        # From the right: the atoms' own Gram matrix is cheaper, but its rounding grows as SNR².
+        overlaps = packing(atoms) @ (atoms.view(float).mT @ recipes)
+        stacked = recipes.reshape(-1, len(amplitudes))
+        gram = unpacked_gram((stacked.T @ overlaps.reshape(stacked.shape))[None])
         ((mix,),) = inverse_rows(gram, np.array([moments.place]))
-        return half_inverse(mix[None] / mix[moments.place] @ terms)[:, 0]
+        amounts = (stacked @ (mix / mix[moments.place])[:, None].view(float)).view(complex)
+        return half_inverse(amounts.reshape(len(atoms), 1, -1) @ atoms)[:, 0]
 
     return solve
 
