@@ -10,7 +10,7 @@ from cfobe_engine.network.deployment import deploy, link_geometry
 from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.network.scattering import LocalScattering
 from cfobe_engine.network.shadowing import shadowing_db
-from cfobe_engine.numerics.arrays import Checkpoint, Mask, RealArray, Selection, phasor, pick
+from cfobe_engine.numerics.arrays import Checkpoint, Mask, RealArray, Selection, pick
 from cfobe_engine.numerics.seeds import Seeds
 from cfobe_engine.scenario.sections import Channel, Network
 
@@ -28,7 +28,8 @@ class ModelledLinks:
         # Shadowing comes first, so that its large factor is gone before the rest is made.
         shadowing = shadowing_db(deployment, channel, seeds, network.period_m)
         checkpoint()
-        self._distance, self._azimuth = link_geometry(deployment, network)
+        self._distance, azimuth = link_geometry(deployment, network)
+        self._sine = np.sin(azimuth, out=azimuth)
         self.gains = 10 ** ((shadowing - self._path_loss_db()) / 10)
         """β, shaped (M, K)."""
         self._elevation = None
@@ -60,23 +61,22 @@ class ModelledLinks:
 
     def links(self, aps: Selection, ues: Selection) -> ArrayLinks:
         channel = self._channel
-        gain, distance, azimuth = (
-            pick(array, aps, ues) for array in (self.gains, self._distance, self._azimuth)
+        gain, distance, sine = (
+            pick(array, aps, ues) for array in (self.gains, self._distance, self._sine)
         )
         elevation = None if self._elevation is None else pick(self._elevation, aps, ues)
         rician_db = channel.rician_factor_db - channel.rician_decay_db_per_m * distance
         log_rician = np.where(self._has_los(distance), rician_db * np.log(10) / 10, -np.inf)
         los_gain, nlos_gain = (gain * scipy.special.expit(x) for x in (log_rician, -log_rician))
 
-        direction = phasor(azimuth)
-        sine = direction.imag if elevation is None else direction.imag * np.cos(elevation)
-        centre = direction.conj() if channel.scattering == "mirrored" else direction
+        centre = -sine if channel.scattering == "mirrored" else sine
         coordinates = self._scattering.coordinates(nlos_gain, centre, elevation)
-        return ArrayLinks(coordinates, los_gain, sine, self._lag)
+        los_sine = sine if elevation is None else sine * np.cos(elevation)
+        return ArrayLinks(coordinates, los_gain, los_sine, self._lag)
 
     def content(self) -> Iterable[RealArray]:
         channel = self._channel
-        yield from (self.gains, self._distance, self._azimuth, self._has_los(self._distance) * 1.0)
+        yield from (self.gains, self._distance, self._sine, self._has_los(self._distance) * 1.0)
         yield from () if self._elevation is None else (self._elevation,)
         yield from (self._scattering.lags, self._scattering.series)
         mirrored = channel.scattering == "mirrored"

@@ -10,6 +10,8 @@ Without elevation the sum over w is J_u(z). The terms are even in w, and change 
 sign of u, so even u give the real part and odd u the imaginary part.
 """
 
+from functools import cached_property
+
 import numpy as np
 import scipy
 
@@ -23,6 +25,13 @@ def _harmonics(spread: float, largest_lag: float) -> tuple[IndexArray, RealArray
     orders = np.arange(int(1.2 * largest_lag) + 41)
     damping = np.exp(-((orders * spread) ** 2) / 2)
     return orders[damping > 1e-20], (np.where(orders, 2, 1) * damping)[damping > 1e-20]
+
+
+def _in_front(sine: RealArray) -> ComplexArray:
+    """exp(jφ) with |φ| ≤ π/2. A linear array cannot tell φ from π − φ."""
+    turns = np.empty(sine.shape, complex)
+    turns.real, turns.imag = np.sqrt((1 - sine) * (1 + sine)), sine
+    return turns
 
 
 class LocalScattering:
@@ -54,10 +63,10 @@ class LocalScattering:
         return bessel[reach + (u + w) // 2] * bessel[reach + (u - w) // 2] * ((u + w) % 2 == 0)
 
     def coordinates(
-        self, gain: RealArray, direction: ComplexArray, elevation: RealArray | None
+        self, gain: RealArray, sine: RealArray, elevation: RealArray | None
     ) -> RealArray:
-        """gain·R as `ArrayLinks` hold it, with a last axis of 2N − 1. `direction` is exp(jφ)."""
-        antennas, turns = len(self.lags), direction.ravel()
+        """gain·R as `ArrayLinks` hold it, with a last axis of 2N − 1. `sine` is sin φ."""
+        antennas, turns = len(self.lags), _in_front(sine.ravel())
         parts = np.empty((2 * antennas - 1, gain.size))
         step = max(_BLOCK_ENTRIES // (len(self._u) + self.series[0].size), 64)
         tilts = None if elevation is None else elevation.ravel()
@@ -77,9 +86,14 @@ class LocalScattering:
 
     def _level(self, waves: ComplexArray, turns: ComplexArray) -> tuple[RealArray, RealArray]:
         """The real parts (N, links), and the imaginary ones from lag 1, without elevation."""
-        even, odd = self.series[::2, 0], self.series[1::2, 0, 1:]
-        real = (even.T @ waves.view(float))[:, ::2]
-        return real, ((odd.T @ waves[: len(odd)].view(float)).view(complex) * turns).imag
+        sums, antennas = (self._level_series @ waves.view(float)).view(complex), len(self.lags)
+        return sums[:antennas].real, (sums[antennas + 1 :] * turns).imag
+
+    @cached_property
+    def _level_series(self) -> RealArray:
+        """The even terms over the odd ones, so that one product sums both: (2N, waves)."""
+        terms = np.pad(self.series[:, 0], [(0, len(self._u) % 2), (0, 0)])
+        return terms.reshape(-1, 2 * len(self.lags)).T.copy()
 
     def _tilted(
         self, waves: ComplexArray, turns: ComplexArray, tilts: RealArray

@@ -5,15 +5,22 @@ of 2N atoms: what those matrices become, and the UE's own C. Only the atoms are 
 on the pilot adds just its coordinates to three real products.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.numerics.arrays import ComplexArray, RealArray, adjoint, flat, outer
-from cfobe_engine.numerics.small_matrices import packing, squared_norms, unpacked_gram
+from cfobe_engine.numerics.small_matrices import packing, unpacked_gram
 from cfobe_engine.numerics.solvers import inverse_rows, solve_low_rank
 from cfobe_engine.obe.moments import UeMoments
+
+SMALL_PARTS = 1e3
+"""The atoms' own Gram matrix serves while the squares of the terms' parts sum to less than this.
+
+Its rounding is that sum times the precision, and grows as SNR² where large parts cancel.
+"""
 
 
 def crowded_solver(
@@ -34,10 +41,8 @@ def crowded_solver(
         if not jointly:
             terms = moments.own_first((recipes.mT @ atoms.view(float)).view(complex))
             return half_inverse(solve_low_rank(terms[:, 1:], terms[:, 1:], terms[:, :1]))[:, 0]
-        # From the right: the atoms' own Gram matrix is cheaper, but its rounding grows as SNR².
-        overlaps = packing(atoms) @ (atoms.view(float).mT @ recipes)
         stacked = recipes.reshape(-1, len(amplitudes))
-        gram = unpacked_gram((stacked.T @ overlaps.reshape(stacked.shape))[None])
+        gram = unpacked_gram((stacked.T @ _overlaps(atoms, recipes).reshape(stacked.shape))[None])
         ((mix,),) = inverse_rows(gram, np.array([moments.place]))
         amounts = (stacked @ (mix / mix[moments.place])[:, None].view(float)).view(complex)
         return half_inverse(amounts.reshape(len(atoms), 1, -1) @ atoms)[:, 0]
@@ -45,19 +50,29 @@ def crowded_solver(
     return solve
 
 
+def _overlaps(atoms: ComplexArray, recipes: RealArray) -> RealArray:
+    """Of each atom with each term, packed: (c, 2N, L)."""
+    packed, parts = packing(atoms), atoms.view(float).mT
+    own = packed @ parts
+    if np.vdot(own.diagonal(0, 1, 2), np.vecdot(recipes, recipes)) < SMALL_PARTS:
+        return own @ recipes
+    return packed @ (parts @ recipes)
+
+
 def _atoms(moments: UeMoments, basis: ComplexArray, left: ComplexArray) -> ComplexArray:
     """Q^−½ Z A^H T^H for each Z of the basis, and then Q^−½ C T^H: (c, 2N, N²)."""
     right, (aps, antennas, _) = moments.whitener, left.shape
     wide = left.reshape(-1, antennas) @ basis.swapaxes(0, 1).reshape(antennas, -1)
     tall = wide.reshape(aps, -1, antennas) @ adjoint(right @ moments.gain)
-    scattered = tall.reshape(aps, antennas, -1, antennas).swapaxes(1, 2)
-    los = outer(moments.los @ left.mT, moments.estimate_los @ right.mT)
-    return np.concatenate([flat(scattered), flat(los)], axis=1)
+    atoms = np.empty((aps, 2 * antennas, antennas, antennas), complex)
+    atoms[:, :-1] = tall.reshape(aps, antennas, -1, antennas).swapaxes(1, 2)
+    atoms[:, -1:] = outer(moments.los @ left.mT, moments.estimate_los @ right.mT)
+    return flat(atoms)
 
 
 def _half_inverse(los: ComplexArray, share: float) -> Callable[[ComplexArray], ComplexArray]:
     """Applies Γ₀^−½ = I + r C C^H/(s + s²), where Γ₀ = I − r C C^H and s² = 1 − r ‖C‖²."""
     # The subtraction cancels at high SNR, but Γ₀ is definite.
-    root = np.sqrt(np.maximum(1 - share * squared_norms(los), np.finfo(float).eps))
+    root = np.sqrt(np.maximum(1 - share * np.vecdot(los, los).real, math.ulp(1)))
     stretched = los * (share / (root + root**2))[..., None]
     return lambda vectors: vectors + np.vecdot(los, vectors)[..., None] * stretched

@@ -20,11 +20,11 @@ def placed(aps, ues):
 
 
 def covariance(scattering, angle, elevation):
-    coordinates = scattering.coordinates(np.ones(1), np.exp([1j * angle]), elevation)
+    coordinates = scattering.coordinates(np.ones(1), np.sin([angle]), elevation)
     return ArrayLinks(coordinates, np.zeros(1), np.zeros(1), np.pi).covariance[0]
 
 
-@pytest.mark.parametrize("angle", [0.7, 0, -np.pi / 2, np.pi])
+@pytest.mark.parametrize("angle", [0.7, 0, -np.pi / 2, np.pi / 2 + 1e-8, -2.5, np.pi])
 @pytest.mark.parametrize(
     ("antennas", "spread_deg"), [(1, 30), (4, 30), (64, 10), (16, 0.5), (8, 0), (256, 0)]
 )
@@ -76,13 +76,14 @@ def test_pilot_rules():
     assert_allclose(counts, [500] * 3, atol=4 * np.sqrt(1500 * 2 / 9))
 
 
+@pytest.mark.parametrize("angle", [0.7, -2.5])
 @pytest.mark.parametrize(("antennas", "spreads_deg"), [(4, (15, 15)), (16, (5, 0)), (24, (0, 20))])
-def test_scattering_with_elevation_matches_quadrature(antennas, spreads_deg):
+def test_scattering_with_elevation_matches_quadrature(antennas, spreads_deg, angle):
     (across, up), lags = np.radians(spreads_deg), np.pi * np.arange(antennas)
     scattering = LocalScattering(lags, across, up, lambda: None)
-    found = covariance(scattering, 0.7, np.array([0.3]))
+    found = covariance(scattering, angle, np.array([0.3]))
     grid = np.linspace(-9, 9, 401)
-    sines = np.outer(np.sin(0.7 + across * grid), np.cos(0.3 + up * grid)).ravel()
+    sines = np.outer(np.sin(angle + across * grid), np.cos(0.3 + up * grid)).ravel()
     weights = np.exp(-np.add.outer(grid**2, grid**2) / 2).ravel()
     steering = np.exp(1j * lags[:, None] * sines)
     assert_allclose(found, steering * weights @ steering.conj().T / weights.sum(), atol=1e-12)

@@ -77,6 +77,23 @@ def test_crowded_pilots_give_the_numbers_of_whole_matrices(designed, monkeypatch
     assert not designed
 
 
+def test_large_parts_that_cancel_keep_their_digits(designed, monkeypatch):
+    """One UE 90 dB above the rest, in a narrow beam. The atoms' own Gram matrix is off by 0.1."""
+    scenario = crowded(
+        4,
+        24,
+        radio={"ue_power_mw": [200] + [2e-7] * 23, "noise_power_dbm": -154},
+        channel={"angular_spread_deg": 2, "rician_factor_db": -40},
+        schemes=["dg-obe"],
+    )
+    (found,) = run(scenario).series
+    monkeypatch.setattr(building, "HELD_ENTRIES", 10**6)
+    (expected,) = run(scenario).series
+    assert len(designed) == 24
+    # At this SNR, the rounding of the covariances alone moves an SE by 1e-4.
+    assert_allclose(found.se, expected.se, atol=2e-3)
+
+
 @pytest.mark.parametrize("design", ["dg", "dl"])
 def test_the_matrices_keep_their_scale(designed, monkeypatch, design):
     def matrices():
