@@ -16,7 +16,7 @@ from cfobe_engine.numerics.small_matrices import packing, unpacked_gram
 from cfobe_engine.numerics.solvers import inverse_rows, solve_low_rank
 from cfobe_engine.obe.moments import UeMoments
 
-SMALL_PARTS = 1e3
+SMALL_PARTS = 2e3
 """The atoms' own Gram matrix serves while the squares of the terms' parts sum to less than this.
 
 Its rounding is that sum times the precision, and grows as SNR² where large parts cancel.
@@ -54,7 +54,7 @@ def _overlaps(atoms: ComplexArray, recipes: RealArray) -> RealArray:
     """Of each atom with each term, packed: (c, 2N, L)."""
     packed, parts = packing(atoms), atoms.view(float).mT
     own = packed @ parts
-    if np.vdot(own.diagonal(0, 1, 2), np.vecdot(recipes, recipes)) < SMALL_PARTS:
+    if 2 * np.vdot(own.diagonal(0, 1, 2), np.vecdot(recipes, recipes)) < SMALL_PARTS:
         return own @ recipes
     return packed @ (parts @ recipes)
 
