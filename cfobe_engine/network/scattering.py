@@ -92,7 +92,7 @@ class LocalScattering:
     @cached_property
     def _level_series(self) -> RealArray:
         """The even terms over the odd ones, so that one product sums both: (2N, waves)."""
-        terms = np.pad(self.series[:, 0], [(0, len(self._u) % 2), (0, 0)])
+        terms = np.concatenate([self.series[:, 0], np.zeros((len(self._u) % 2, len(self.lags)))])
         return terms.reshape(-1, 2 * len(self.lags)).T.copy()
 
     def _tilted(

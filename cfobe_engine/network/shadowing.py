@@ -8,6 +8,8 @@ from cfobe_engine.numerics.arrays import RealArray
 from cfobe_engine.numerics.seeds import Purpose, Seeds
 from cfobe_engine.scenario.sections import Channel
 
+_BLOCK_ENTRIES = 8000
+
 
 def shadowing_db(
     deployment: Deployment, channel: Channel, seeds: Seeds, period: float | None = None
@@ -46,10 +48,14 @@ def _field_factor(
     points = np.array(list(places))
 
     def lower_triangle() -> RealArray:
+        """Nothing reads the entries above the diagonal, and only some are filled."""
         correlation = np.zeros((len(points), len(points)))
-        for row, point in enumerate(points):
-            offsets = nearest_image((points[:row] - point).view(float), period).view(complex)
-            correlation[row, :row] = np.exp2(np.abs(offsets) / -reach)
+        step = max(_BLOCK_ENTRIES // len(points), 1)
+        for start in range(0, len(points), step):
+            rows, earlier = slice(start, start + step), slice(start + step)
+            offsets = (points[earlier] - points[rows, None]).view(float)
+            distances = np.abs(nearest_image(offsets, period).view(complex))
+            correlation[rows, earlier] = np.exp2(distances / -reach)
         np.fill_diagonal(correlation, 1 + 1e-10)
         return correlation
 

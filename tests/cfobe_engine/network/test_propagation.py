@@ -10,7 +10,7 @@ from cfobe_engine.network.linear_arrays import ArrayLinks
 from cfobe_engine.network.pilots import assign_pilots
 from cfobe_engine.network.scattering import LocalScattering
 from cfobe_engine.network.shadowing import shadowing_db
-from cfobe_engine.numerics.seeds import Seeds
+from cfobe_engine.numerics.seeds import Purpose, Seeds
 from cfobe_engine.scenario.sections import Channel, Network, Pilots
 from cfobe_engine.setups import Setup
 
@@ -51,6 +51,15 @@ def test_shadowing_has_the_stated_covariance():
     ones = np.ones((2, 2))
     expected = 32 * (np.kron([[1, 0.5], [0.5, 1]], ones) + np.kron(ones, [[1, 0.25], [0.25, 1]]))
     assert_allclose(np.cov(np.transpose(draws)), expected, atol=4 * 64 * np.sqrt(2 / 4000))
+
+
+@pytest.mark.parametrize("ues", [1, 89, 90, 301])
+def test_shadowing_of_many_nodes_is_that_of_the_whole_correlation_matrix(ues):
+    places = np.random.default_rng(0).uniform(0, 1000, (ues, 2))
+    correlation = 2 ** (-np.linalg.norm(places[:, None] - places, axis=-1) / 100)
+    white = Seeds(0, 0).stream(Purpose.UE_SHADOWING).standard_normal(ues)
+    found = shadowing_db(placed([[0, 0]], places), Channel(shadowing_ap_share=0), Seeds(0, 0))
+    assert_allclose(found[0], 8 * np.linalg.cholesky(correlation) @ white, atol=1e-6)
 
 
 @pytest.mark.parametrize("model", ["two-fields", "per-ap"])
