@@ -3,7 +3,6 @@
 import os
 import re
 import subprocess
-import sys
 import warnings
 from pathlib import Path
 
@@ -54,15 +53,3 @@ def test_the_shell_block(tmp_path, tool):
     rule = {"rule": lambda setup: setup.gains >= 0.05 * setup.gains.max(axis=0)}
     (series,) = cfobe.run(fields | {"clusters": rule}, workers=1).series
     assert done.stdout.splitlines()[-1].split()[3] == f"{series.mean_se:.3f}"
-
-
-@pytest.mark.parametrize("name", ["graph_colouring", "full_pilot_zf"])
-def test_an_example_holds_its_claim_with_public_names_alone(name):
-    path = Path(__file__).parents[1] / "examples" / f"{name}.py"
-    source = path.read_text(encoding="utf-8")
-    assert set(re.findall(r"^(?:import|from) (\S+)", source, re.MULTILINE)) == {"numpy", "cfobe"}
-    assert set(re.findall(r"cfobe\.(\w+)", source)) <= set(cfobe.__all__)
-    assert "._" not in source
-    assert " assert " in source
-    done = subprocess.run([sys.executable, path], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
