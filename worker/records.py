@@ -68,6 +68,9 @@ class JobBrief(Record):
     id: str
     name: str | None
     """The scenario's name."""
+    description: str | None = None
+    """What it simulates, in a line for people to read. Null for a large scenario that release 0.2.0
+    or an earlier one accepted."""
     owner: str | None = Field(default=None, exclude_if=lambda owner: owner is None)
     """The user who submitted it. It is left out for an operator's job."""
     status: JobStatus

@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from cfobe_engine import Result, Scenario
 from cfobe_engine.report.result import ResultSummary
 from worker.connection import Connection
+from worker.description import describe, describe_stored
 from worker.own.terms import Terms
 from worker.records import (
     FORMAT,
@@ -76,6 +77,7 @@ class JobStore:
         fields: dict[str, str | float] = {
             **OURS._asdict(),
             "fingerprint": _sha256(text),
+            "description": describe(scenario),
             "total": plan.steps,
             "batch": plan.batch,
             "lane": stored_lane(plan.lane),
@@ -274,6 +276,7 @@ def _brief(stored: Fields, small_summary: bytes = b"") -> StoredJob:
                 else None
                 for name in _TIMES
             },
+            "description": stored.get("description") or describe_stored(stored.get("scenario", "")),
             "small_summary": small_summary,
             "progress": {"done": stored["done"], "total": stored["total"]},
             "cache": {"hits": stored["hits"], "misses": stored["misses"]},

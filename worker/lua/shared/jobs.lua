@@ -2,21 +2,24 @@
 local PARTS = {'', ':scenario', ':result', ':summary'}
 local WORK = {':outcomes', ':attempts', ':claimed'}
 local RECORD = {'id', 'name', 'owner', 'status', 'done', 'total', 'hits', 'misses', 'error',
-  'format', 'version', 'fingerprint', 'created_at', 'started_at', 'finished_at', 'expires_at'}
-
--- A job's small fields as one JSON object, which is empty if there is no such job.
-local function record(id)
-  local fields = {}
-  for i, value in ipairs(redis.call('HMGET', job_key(id), unpack(RECORD))) do
-    fields[RECORD[i]] = value or nil
-  end
-  return cjson.encode(fields)
-end
+  'format', 'version', 'fingerprint', 'created_at', 'started_at', 'finished_at', 'expires_at',
+  'description'}
 
 -- A part of a job if it is small, to spare its reader a round trip; otherwise ''.
 local function if_small(id, part)
   local key = job_key(id, part)
   return redis.call('STRLEN', key) <= 16384 and redis.call('GET', key) or ''
+end
+
+-- A job's small fields as one JSON object, which is empty if there is no such job. Earlier releases
+-- stored no description, so there a small scenario stands in for it.
+local function record(id)
+  local fields = {}
+  for i, value in ipairs(redis.call('HMGET', job_key(id), unpack(RECORD))) do
+    fields[RECORD[i]] = value or nil
+  end
+  if fields.id and not fields.description then fields.scenario = if_small(id, ':scenario') end
+  return cjson.encode(fields)
 end
 
 -- The index of a user's jobs, or for '' of everybody's. Each has another for each status.
