@@ -85,16 +85,14 @@ def resamples(se):
     return [se.repeat(counts.astype(int), axis=0) for counts in draws(len(se))]
 
 
-def legend_of(axes):
-    return axes.get_legend() or axes.figure.legends[0]
-
-
 def entries(axes):
-    return [text.get_text() for text in legend_of(axes).get_texts() if text.get_text()]
+    return [
+        " ".join(words) for text in axes.get_legend().texts if (words := text.get_text().split())
+    ]
 
 
 def heading(axes):
-    return " ".join(legend_of(axes).get_title().get_text().split())
+    return " ".join(axes.get_legend().get_title().get_text().split())
 
 
 def curves(axes):

@@ -31,6 +31,8 @@ def plot(
     """Draw a result on the given or a new matplotlib Axes, and return it.
 
     For a new one, `ax.figure.savefig(path)` writes a file of exactly that width, fit for a paper.
+    A font that you have set in matplotlib's rcParams is used. `ax.legend()` adds your own labelled
+    curves to the legend, and takes matplotlib's options.
 
     Args:
         result: what `run` or `load` gave.
@@ -66,6 +68,7 @@ def plot(
     from matplotlib.axes import Axes
 
     from cfobe.plots.draw import draw_on_axes, draw_on_figure
+    from cfobe.plots.fonts import chosen_fonts
     from cfobe.plots.paper import PaperFigure, figure_options
 
     if ax is None:
@@ -73,7 +76,8 @@ def plot(
 
         # Under the user's rcParams: a notebook's backend sets some when it makes its first figure.
         figure = pyplot.figure(FigureClass=PaperFigure, **figure_options(choice.width))
-        return draw_on_figure(figure, result, choice)
+        assert isinstance(figure, PaperFigure)
+        return draw_on_figure(figure, result, choice, chosen_fonts())
     if not isinstance(ax, Axes):
         raise invalid("ax", f"expected one matplotlib Axes, found {type(ax).__name__}")
     draw_on_axes(ax, result, choice)

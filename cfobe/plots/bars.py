@@ -20,7 +20,8 @@ from cfobe.plots.curves import (
     measurable,
     shared_words,
 )
-from cfobe.plots.legend import Key, error_bar_entry, ring_entry
+from cfobe.plots.key import Key, error_bar_entry, ring_entry
+from cfobe.plots.room import Side
 from cfobe.plots.sheet import LINE_HEIGHT, Sheet
 from cfobe.plots.style import ERROR_BAR, LITERAL, closed_form_ring, tint
 from cfobe.plots.values import estimate
@@ -158,9 +159,7 @@ def draw_bars(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) 
             highest = max(highest, end)
 
     _frame(sheet, layout, metric, highest, _write_values(sheet, layout, ends))
-    if any(curve.rings for curve in curves):
-        entries.append(ring_entry(0.9))
-    if intervals:
-        entries.append(error_bar_entry())
-    heading = [", ".join(shared_words(curves)), *left_out, *uncounted]
-    return Key(entries, heading, place="above" if layout.upright else "below")
+    symbols: list[Any] = [ring_entry(0.9)] * any(curve.rings for curve in curves)
+    symbols += [error_bar_entry()] * intervals
+    sides: tuple[Side, ...] = ("top",) if layout.upright else ("right",)
+    return Key(entries, shared_words(curves), [*left_out, *uncounted], symbols, sides=sides)

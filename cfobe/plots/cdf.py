@@ -4,7 +4,7 @@ import numpy as np
 
 from cfobe.plots.choice import PlotChoice
 from cfobe.plots.curves import chosen_curves
-from cfobe.plots.legend import Key
+from cfobe.plots.key import Key
 from cfobe.plots.lines import Lines
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import closed_form_ring
@@ -23,17 +23,22 @@ def _steps(series: Series) -> tuple[RealArray, RealArray]:
 
 
 def draw_cdf(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) -> Key:
-    axes, lines, values = sheet.axes, Lines(chosen_curves(result, choice)), []
+    axes, values = sheet.axes, []
+    lines = Lines(sheet, chosen_curves(result, choice))
     for index, (curve, style) in enumerate(zip(lines.curves, lines.styles, strict=True)):
         x, y = _steps(curve.line[0])
         # Staggered, so that curves that coincide still show their markers.
         levels = (np.arange(MARKERS) + (index + 0.5) / len(lines.curves)) / MARKERS
         marked = np.unique(np.searchsorted(y, levels)).tolist()
         label = lines.labels[index]
-        axes.plot(x, y, drawstyle="steps-post", markevery=marked, label=label, **style)
+        (line,) = axes.plot(x, y, drawstyle="steps-post", markevery=marked, label=label, **style)
+        line.sticky_edges.x.append(0)
+        line.sticky_edges.y.extend([0, 1])
         for closed in curve.rings:
             axes.plot(_steps(closed)[0][marked], y[marked], **style | closed_form_ring())
         values.append(x)
     sheet.label("SE per UE [bit/s/Hz]", "CDF")
-    axes.set(xlim=(0, 1.03 * axes.dataLim.x1 or 1), ylim=(0, 1))
-    return lines.key(values)
+    # Limits are left to follow the data, of which a user may add more.
+    axes.update_datalim([(0, 0), (axes.dataLim.x1 or 1, 1)])
+    axes.margins(x=0.03)
+    return lines.key(values, ("right",))

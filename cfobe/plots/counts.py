@@ -40,6 +40,11 @@ class CountScale:
         start = self._zero or self._low
         return np.log(self.place(values) / start) / np.log(self._high / start)
 
+    def mark_ticks(self, axis: Axis) -> None:
+        """Of a linear axis."""
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        axis.set_major_formatter(count_formatter())
+
     def mark(self, axis: Axis) -> None:
         """Once all is drawn."""
         axes, name, text = axis.axes, axis.axis_name, count_formatter()  # type: ignore[attr-defined]
@@ -47,8 +52,7 @@ class CountScale:
         if not self.log:
             # Room for a marker at 0.
             axes.set(**{f"{name}lim": (-0.04 * reach, 1.06 * reach)})
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
-            axis.set_major_formatter(text)
+            self.mark_ticks(axis)
             return
         edge, end = self._low / self._step**1.3, reach * self._step**0.7
         few = self._high < 300 * self._low

@@ -101,9 +101,7 @@ def first_settings(curves: list[Curve], most: int) -> tuple[list[Curve], list[st
 
 
 def bound_name(bound: Bound, curves: list[Curve]) -> str:
-    """In the downlink, the field knows the UatF bound as the hardening bound."""
-    downlink = all(curve.downlink for curve in curves)
-    return "hardening" if bound == "uatf" and downlink else labels.BOUNDS[bound]
+    return labels.bound_name(bound, all(curve.downlink for curve in curves))
 
 
 def shared_words(curves: list[Curve]) -> list[str]:

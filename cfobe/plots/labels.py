@@ -9,7 +9,7 @@ from cfobe_engine.report.display import as_text
 from cfobe_engine.scenario.idle_fields import why_idle
 from cfobe_engine.scenario.sweeps import CASE, Point, SweepAxis, SweepValue
 
-BOUNDS = {"uatf": "UatF", "standard": "standard", "genie": "genie-aided"}
+_BOUNDS = {"uatf": "UatF", "standard": "standard", "genie": "genie-aided"}
 METRICS = {
     "mean": "Average SE per UE [bit/s/Hz]",
     "sum": "Sum SE [bit/s/Hz]",
@@ -91,6 +91,11 @@ _SPELLINGS = {
     "obe": "OBE",
     "rician": "Rician",
 }
+
+
+def bound_name(bound: str, downlink: bool) -> str:
+    """In the downlink, the field knows the UatF bound as the hardening bound."""
+    return "hardening" if bound == "uatf" and downlink else _BOUNDS[bound]
 
 
 def _name_and_unit(parameter: str) -> tuple[str, str]:

@@ -8,7 +8,9 @@ from matplotlib.lines import Line2D
 
 from cfobe.plots.coincidence import coincidence_notes
 from cfobe.plots.curves import Curve, bound_name, distinct, first_settings, shared_words
-from cfobe.plots.legend import Key, ring_entry
+from cfobe.plots.key import Key, ring_entry
+from cfobe.plots.room import Side
+from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import DASHES, SPARE_LOOKS
 from cfobe_engine.numerics.arrays import RealArray
 from cfobe_engine.scenario.sweeps import CASE
@@ -18,7 +20,11 @@ _GREY: Style = {"color": "0.3"}
 NO_LINE: Style = {"linestyle": "none"}
 NO_MARKER: Style = {"marker": "none"}
 MOST_LISTED = 12
-_MARKERS = "osD^vP*X<>ph"
+_MARKERS = "osD^vP*X<>x+"
+
+
+def _look(style: Style) -> tuple[Any, ...]:
+    return style["color"], style["linestyle"]
 
 
 class Lines:
@@ -28,7 +34,7 @@ class Lines:
     different schemes, the legend lists each curve, as its parts would promise some that are absent.
     """
 
-    def __init__(self, curves: list[Curve], joined: bool = True) -> None:
+    def __init__(self, sheet: Sheet, curves: list[Curve], joined: bool = True) -> None:
         """Points that are not `joined` have no dashes, and markers take their place."""
         bounds = {curve.bound for curve in curves}
         self.curves, self._left_out = first_settings(curves, len(DASHES) // len(bounds))
@@ -62,9 +68,19 @@ class Lines:
             self._coloured[name[by_variant]] | self._dashed.get(name[not by_variant], {})
             for name in self._names
         ]
+        self._set_apart(sheet.looks)
         if not joined:
             self._unjoin([name[not by_variant] for name in self._names])
         self.labels = [", ".join(filter(None, name)) for name in self._names]
+
+    def _set_apart(self, taken: list[tuple[Any, ...]]) -> None:
+        """From an earlier plot of the same schemes on this Axes, by dashes that it has not used."""
+        clashing = [style for style in self.styles if _look(style) in taken]
+        taken += [_look(style) for style in self.styles]
+        for style in clashing:
+            free = (x for x in DASHES if _look(style | {"linestyle": x}) not in taken)
+            style["linestyle"] = next(free, style["linestyle"])
+            taken.append(_look(style))
 
     def _unjoin(self, dashed_names: list[str]) -> None:
         if not self._dashed:
@@ -76,10 +92,11 @@ class Lines:
             style |= NO_LINE | {"marker": marker}
         for at, (style, name) in enumerate(zip(self.styles, dashed_names, strict=True)):
             style |= self._dashed[name] | ({"marker": _MARKERS[at]} if self._listed else {})
+            del style["markeredgewidth"]
         for style in self._coloured.values():
             style |= NO_MARKER | {"linewidth": 3}
 
-    def key(self, values: Sequence[RealArray]) -> Key:
+    def key(self, values: Sequence[RealArray], sides: tuple[Side, ...]) -> Key:
         """The legend, given the values that each curve was drawn with."""
         parts, split = [*self._coloured.items(), *self._dashed.items()], 0
         if self._listed:
@@ -87,8 +104,7 @@ class Lines:
         elif self._dashed:
             split = len(self._coloured)
         entries: list[Any] = [Line2D([], [], label=name, **_GREY | style) for name, style in parts]
-        if any(curve.rings for curve in self.curves):
-            entries.append(ring_entry())
-        heading = ", ".join([*self._heading, *shared_words(self.curves)])
+        symbols = [ring_entry()] * any(curve.rings for curve in self.curves)
+        shared = [*self._heading, *shared_words(self.curves)]
         notes = [*coincidence_notes(values, self._names), *self._left_out]
-        return Key(entries, [heading, *notes], split=split)
+        return Key(entries, shared, notes, symbols, split, sides)

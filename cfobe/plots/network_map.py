@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from cfobe.errors import invalid
 from cfobe.plots.choice import PlotChoice
 from cfobe.plots.curves import chosen_curves, shared_words
-from cfobe.plots.legend import Key
+from cfobe.plots.key import Key
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import tint
 from cfobe_engine import Result, Scenario
@@ -134,5 +134,5 @@ def draw_map(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) -
         Line2D([], [], linestyle="none", color="black", markerfacecolor=face, **node)
         for node, face in ((ap, "white"), (ue, "0.6"))
     ]
-    heading = ", ".join([curve.name, *shared_words([curve]), f"setup {choice.setup}"])
-    return Key([*marks, *entries], [heading, note], place="below")
+    shared = [curve.name, *shared_words([curve]), f"setup {choice.setup}"]
+    return Key([*marks, *entries], shared, [note], fills_axes=True)

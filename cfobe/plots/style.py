@@ -5,30 +5,45 @@ Markers, dashes and hatches carry the same information as the colours, for greys
 
 import zlib
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from matplotlib import rcParams
 from matplotlib.colors import to_rgb
+from matplotlib.path import Path
 
 from cfobe_engine.catalog import SCHEMES, is_own
 from cfobe_engine.scenario.names import SchemeName
 
+_OUTLINES = {
+    "hourglass": Path([(-1, -1), (1, -1), (-1, 1), (1, 1), (-1, -1)], closed=True),
+    "bowtie": Path([(-1, -1), (-1, 1), (1, -1), (1, 1), (-1, -1)], closed=True),
+}
+_SCALES = {"*": 1.55, "D": 1.05, "P": 1.35, "X": 1.3, "+": 1.35, "x": 1.1, "1": 1.6, "2": 1.6}
+_SCALES |= dict.fromkeys([*"^v<>", *_OUTLINES], 1.12)
+
 
 class Look(NamedTuple):
+    """At column width, polygons of five or more corners pass for circles, so there are none."""
+
     colour: str
     marker: str
     hatch: str
-    hollow: bool = False
+    fill: Literal["full", "hollow", "left", "bottom"] = "full"
 
     @property
     def line(self) -> dict[str, Any]:
-        face = "white" if self.hollow else self.colour
-        size = rcParams["lines.markersize"] * {"*": 1.4, "D": 0.9}.get(self.marker, 1)
+        is_half = self.fill in ("left", "bottom")
+        scale = _SCALES.get(self.marker, 1) * (1.15 if is_half else 1)
+        # An edge would fill their notches.
+        is_notched = self.fill == "full" and self.marker in ("P", "X", *_OUTLINES)
         return {
+            "markeredgewidth": 0.2 if is_notched else rcParams["lines.markeredgewidth"],
             "color": self.colour,
-            "marker": self.marker,
-            "markerfacecolor": face,
-            "markersize": size,
+            "marker": _OUTLINES.get(self.marker, self.marker),
+            "fillstyle": self.fill if is_half else "full",
+            "markerfacecolor": "white" if self.fill == "hollow" else self.colour,
+            "markerfacecoloralt": "white",
+            "markersize": scale * rcParams["lines.markersize"],
         }
 
 
@@ -37,47 +52,47 @@ LOOKS: dict[SchemeName, Look] = {
     "c-mmse": Look("#222222", "o", ""),
     "c-mr": Look("#8a8a8a", "v", "\\\\\\"),
     "dg-obe": Look("#0072b2", "^", "xxx"),
-    "dg-obe-lsfd": Look("#56b4e9", "^", "...", hollow=True),
+    "dg-obe-lsfd": Look("#56b4e9", "^", "...", "hollow"),
     "dl-obe": Look("#009e73", "D", "---"),
     "dl-obe-lsfd": Look("#7fb000", "x", "|||"),
-    "dl-obe-small-cell": Look("#005a45", "d", "+++"),
-    "l-mmse": Look("#cc79a7", "p", "oo"),
+    "dl-obe-small-cell": Look("#005a45", "D", "+++", "left"),
+    "l-mmse": Look("#cc79a7", "hourglass", "oo"),
     "l-mmse-lsfd": Look("#7b3294", "*", "**"),
-    "l-mmse-small-cell": Look("#4b2e5a", "h", "OO"),
+    "l-mmse-small-cell": Look("#4b2e5a", "o", "OO", "left"),
     "l-mmse-obe": Look("#c51b4a", "X", "//.."),
     "l-mr": Look("#e69f00", "<", "\\\\.."),
     "l-mr-lsfd": Look("#8c510a", ">", "\\\\||"),
     "l-mr-small-cell": Look("#b5a642", "P", "//--"),
-    "p-mmse": Look("#3b4cc0", "D", "\\\\--", hollow=True),
-    "p-rzf": Look("#00a0b0", "<", "//||", hollow=True),
-    "lp-mmse": Look("#117733", "d", "oo--", hollow=True),
-    "lp-mmse-lsfd": Look("#a6361c", "p", "oo||", hollow=True),
-    "lp-mmse-nopt-lsfd": Look("#f4714e", "s", "oo//", hollow=True),
-    "l-mr-nopt-lsfd": Look("#66611e", "v", "..||", hollow=True),
-    "dl-obe-nopt-lsfd": Look("#3f7f2f", ">", "..--", hollow=True),
-    "team-mmse": Look("#1b2a55", "X", "xx..", hollow=True),
-    "seq-team-mmse": Look("#5e3c99", "H", "xx--", hollow=True),
+    "p-mmse": Look("#3b4cc0", "D", "\\\\--", "hollow"),
+    "p-rzf": Look("#00a0b0", "<", "//||", "hollow"),
+    "lp-mmse": Look("#117733", "bowtie", "oo--"),
+    "lp-mmse-lsfd": Look("#a6361c", "s", "oo||", "left"),
+    "lp-mmse-nopt-lsfd": Look("#f4714e", "s", "oo//", "hollow"),
+    "l-mr-nopt-lsfd": Look("#66611e", "v", "..||", "hollow"),
+    "dl-obe-nopt-lsfd": Look("#3f7f2f", ">", "..--", "hollow"),
+    "team-mmse": Look("#1b2a55", "X", "xx..", "hollow"),
+    "seq-team-mmse": Look("#5e3c99", "hourglass", "xx--", "hollow"),
     "l-rzf": Look("#b07aa1", "2", "++.."),
-    "l-rzf-lsfd": Look("#017a79", "8", "++//", hollow=True),
+    "l-rzf-lsfd": Look("#017a79", "o", "++//", "bottom"),
 }
 SPARE_LOOKS = [
     Look("#444444", "o", "//"),
-    Look("#0072b2", "^", "\\\\", hollow=True),
+    Look("#0072b2", "^", "\\\\", "hollow"),
     Look("#d55e00", "s", "xx"),
-    Look("#009e73", "D", "..", hollow=True),
+    Look("#009e73", "D", "..", "hollow"),
     Look("#cc79a7", "v", "||"),
     Look("#e69f00", "P", "--"),
-    Look("#56b4e9", "s", "++", hollow=True),
+    Look("#56b4e9", "s", "++", "hollow"),
     Look("#7b3294", "*", "o"),
-    Look("#8c510a", "<", "*", hollow=True),
+    Look("#8c510a", "<", "*", "hollow"),
 ]
 """For settings, where colour tells those apart, and for schemes without a look of their own."""
 OWN_LOOKS = [
-    Look("#e8000b", "o", "////", hollow=True),
-    Look("#f01fc8", "*", "\\\\\\\\", hollow=True),
-    Look("#00b400", "P", "xxxx", hollow=True),
-    Look("#8a2bff", "h", "....", hollow=True),
-    Look("#0040ff", "H", "||||"),
+    Look("#e8000b", "o", "////", "hollow"),
+    Look("#f01fc8", "*", "\\\\\\\\", "hollow"),
+    Look("#00b400", "P", "xxxx", "hollow"),
+    Look("#8a2bff", "s", "....", "bottom"),
+    Look("#0040ff", "bowtie", "||||", "hollow"),
     Look("#00c4a7", "+", "----"),
     Look("#70002a", "1", "xxoo"),
 ]
@@ -152,6 +167,7 @@ def closed_form_ring(scale: float = 1.8) -> dict[str, Any]:
     return {
         "linestyle": "none",
         "marker": "o",
+        "fillstyle": "full",
         "markersize": scale * rcParams["lines.markersize"],
         "markerfacecolor": "none",
         "markeredgewidth": 0.7,

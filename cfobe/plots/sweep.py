@@ -14,7 +14,7 @@ from cfobe.plots.choice import PlotChoice
 from cfobe.plots.coincidence import coinciding
 from cfobe.plots.counts import CountScale
 from cfobe.plots.curves import chosen_curves, measurable
-from cfobe.plots.legend import Key, band_entry, error_bar_entry
+from cfobe.plots.key import Key, band_entry, error_bar_entry
 from cfobe.plots.lines import NO_LINE, NO_MARKER, Lines, Style
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import BAND, ERROR_BAR, closed_form_ring, tint
@@ -25,6 +25,8 @@ from cfobe_engine.scenario.presets import Metric
 from cfobe_engine.scenario.sweeps import SweepAxis
 
 MOST_MARKERS = 12
+LEAST_SPAN = 0.04
+"""Of the y axis, as a share of its top: rounding errors must not look like a trend."""
 
 
 class _Scale:
@@ -47,9 +49,10 @@ class _Scale:
         axes, null = sheet.axes, None in self.axis.values
         axes.set_xscale("log" if self.log else "linear")
         axes.margins(x=0.08 if null else 0.04)
-        if len(self.finite) > 10 and not null and not self.log:
+        sheet.swept.update(self.finite)
+        if len(sheet.swept) > 10 and not null and not self.log:
             return
-        names = {value: f"{value:.10g}".replace("-", "−") for value in self.finite}
+        names = {value: f"{value:.10g}".replace("-", "−") for value in sorted(sheet.swept)}
         names |= {self.beyond: labels.null_label(self.axis.parameter)} if null else {}
         places = np.log(list(names)) if self.log else np.array(list(names))
         points = (places - places[0]) / (np.ptp(places) or 1) * 0.85 * sheet.axes_width
@@ -97,11 +100,21 @@ def _lone_point(axes: Axes, x: float, y: float, ends: RealArray, style: Style) -
     axes.add_artist(stub)
 
 
+def _fit_y(axes: Axes, floor: float) -> None:
+    """The limits are left to follow the data, of which a user may add more. An interval does not
+    take them below `floor`."""
+    low, high = max(axes.dataLim.y0, floor), axes.dataLim.y1
+    lack = max((LEAST_SPAN * high or 1) - (high - low), 0)
+    low = max(low - lack / 2, floor)
+    axes.dataLim.intervaly = low, max(high + lack / 2, low + lack)
+    axes.margins(y=0.05)
+
+
 def draw_sweep(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) -> Key:
     axes, axis = sheet.axes, labels.numeric_axis(result.scenario)
     assert axis is not None
     curves, left_out = measurable(chosen_curves(result, choice, axis.parameter), metric)
-    scale, lines = _Scale(axis), Lines(curves)
+    scale, lines = _Scale(axis), Lines(sheet, curves)
 
     def along(series: list[Series], interval: bool) -> RealArray:
         """The places, the values and half their intervals, shaped (3, points)."""
@@ -117,6 +130,7 @@ def draw_sweep(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric)
     # Curves that coincide take turns to show their markers.
     turns = {i: (turn, len(group)) for group in coinciding(values) for turn, i in enumerate(group)}
     bands = bars = False
+    floor = min(axes.dataLim.y0, 0)
     for index, (curve, style) in enumerate(zip(lines.curves, lines.styles, strict=True)):
         x, y, half = tables[index]
         y, ends = height(y), height(np.array([y - half, y + half]))
@@ -137,12 +151,14 @@ def draw_sweep(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric)
 
     scale.mark(sheet)
     sheet.label(labels.axis_label(axis.parameter), labels.METRICS[metric])
-    if counts:
+    if counts and counts.log:
         counts.mark(axes.yaxis)
     else:
-        axes.set_ylim(0, 1.06 * axes.dataLim.y1 or 1)
-    key = lines.key(values)
-    key.heading += left_out
+        _fit_y(axes, floor)
+        if counts:
+            counts.mark_ticks(axes.yaxis)
+    key = lines.key(values, ("top", "bottom"))
+    key.notes += left_out
     if bands or bars:
-        key.entries.append(band_entry(bars) if bands else error_bar_entry())
+        key.symbols.append(band_entry(bars) if bands else error_bar_entry())
     return key

@@ -8,8 +8,8 @@ from cfobe.plots import labels
 from cfobe.plots.choice import PlotChoice, tradeoff_axes
 from cfobe.plots.counts import CountScale
 from cfobe.plots.curves import chosen_curves, measurable
-from cfobe.plots.legend import Key, error_bar_entry
-from cfobe.plots.lines import NO_LINE, NO_MARKER, Lines
+from cfobe.plots.key import Key, error_bar_entry
+from cfobe.plots.lines import NO_LINE, Lines
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import ERROR_BAR, closed_form_ring
 from cfobe.plots.values import estimate
@@ -43,7 +43,7 @@ def draw_tradeoff(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metr
     order.sort(key=lambda at: (at is None, at))
     growth = np.linspace(*GROWTH, len(order)) if along else np.full(1, 1.3)
     curves, left_out = measurable(chosen_curves(result, choice, along), *metrics)
-    lines = Lines(curves, joined=bool(along))
+    lines = Lines(sheet, curves, joined=bool(along))
 
     def table(series: list[Series], interval: bool) -> RealArray:
         """Rows of the place in the sweep, x, half its interval, y and half its interval."""
@@ -65,7 +65,7 @@ def draw_tradeoff(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metr
         places, x, half_x, y, half_y = tables[index]
         values.append(np.r_[across.share(x), up.share(y), 1])
         at_x, at_y = across.place(x), up.place(y)
-        axes.plot(at_x, at_y, label=lines.labels[index], **style | NO_MARKER)
+        axes.plot(at_x, at_y, label=lines.labels[index], markevery=[], **style)
         for place, one_x, one_y in zip(places.astype(int), at_x, at_y, strict=True):
             size = growth[place] * style["markersize"]
             axes.plot(one_x, one_y, **style | NO_LINE | {"markersize": size})
@@ -82,10 +82,10 @@ def draw_tradeoff(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metr
     sheet.label(*(labels.METRICS[name] for name in metrics))
     across.mark(axes.xaxis)
     up.mark(axes.yaxis)
-    key = lines.key(values)
-    key.heading += left_out
+    key = lines.key(values, ("top",))
+    key.notes += left_out
     if along:
-        key.heading.insert(1, f"Markers grow {labels.sweep_span(along, order)}")
+        key.notes.insert(0, f"Markers grow {labels.sweep_span(along, order)}")
     if intervals:
-        key.entries.append(error_bar_entry())
+        key.symbols.append(error_bar_entry())
     return key

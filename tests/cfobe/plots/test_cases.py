@@ -119,5 +119,5 @@ def test_own_schemes_look_unlike_all_others_and_alike_in_every_plot():
     many = [f"own:f{index}+lsfd" for index in range(len(OWN_LOOKS) ** 2)]
     assert len(set(looks_of(many).values())) == len(many)
     looks = [*LOOKS.values(), *looks_of(many[: len(OWN_LOOKS)]).values()]
-    traits = [(look.colour, (look.marker, look.hollow), look.hatch) for look in looks]
+    traits = [(look.colour, (look.marker, look.fill), look.hatch) for look in looks]
     assert all(len(set(column)) == len(looks) for column in zip(*traits, strict=True))

@@ -65,7 +65,7 @@ def test_a_tradeoff_has_a_point_for_each_series(choice, x, y):
         )
     assert ("rzf+LSFD" in entries(axes)) == (x != "multiplications") != (LEFT_OUT in heading(axes))
     assert "Markers grow from gain share = 0.9 to 0.99" in heading(axes)
-    small, large = [line for line in axes.lines if line.get_marker() == "^"]
+    small, large = [line for line in axes.lines if line.get_marker() == "^"][1:]
     assert small.get_markersize() < large.get_markersize()
     assert_allclose(large.get_xydata(), [[along("dg-obe", x)[1], along("dg-obe", y)[1]]])
 
@@ -96,8 +96,8 @@ def test_points_without_a_line_differ_in_their_markers():
     cases = {"all": {}, "few": {"clusters": {"rule": "dynamic"}}}
     axes = plot(run(TINY | {"schemes": ["dg-obe", "l-mr"], "cases": cases}), "tradeoff")
     assert entries(axes) == ["DG-OBE, all", "L-MR, all", "DG-OBE, few", "L-MR, few"]
-    markers = [line.get_marker() for line in axes.lines if line.get_marker() != "none"]
-    assert markers == [one.get_marker() for one in axes.figure.legends[0].legend_handles]
+    markers = [line.get_marker() for line in axes.lines if line.get_markevery() is None]
+    assert markers == [one.get_marker() for one in axes.get_legend().legend_handles]
     assert len(set(markers)) == 4
 
 

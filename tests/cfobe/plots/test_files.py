@@ -49,19 +49,21 @@ def test_no_text_is_below_8_points_in_a_column(kind):
 
 
 @pytest.mark.parametrize(("kind", "width"), [("cdf", 2), ("sweep", 3.5), ("bars", 2), ("map", 3.5)])
-def test_nothing_is_cut_off_or_under_the_legend(kind, width):
+def test_nothing_is_cut_off(kind, width):
     scenario = swept().scenario.model_copy(update={"name": "A long title, " * 8 + "W" * 60})
     axes = plot(swept().model_copy(update={"scenario": scenario}), kind, width=width)
     figure = axes.figure
     figure.draw_without_rendering()
     drawn = figure.get_tightbbox()
     assert min(drawn.min) >= 0 and all(drawn.max <= figure.get_size_inches())
-    assert figure.legends[0].get_window_extent().y1 <= axes.get_tightbbox().y0
+    legend = axes.get_legend().get_window_extent()
+    assert figure.bbox.contains(*legend.min) and figure.bbox.contains(*legend.max)
+    assert not legend.overlaps(axes.xaxis.get_tightbbox())
 
 
 @pytest.mark.parametrize("suffix", PLOT_FORMATS)
 def test_savefig_gives_the_papers_file_whatever_the_users_settings(suffix, caplog):
-    settings = {"savefig.bbox": "tight", "savefig.dpi": 72, "font.size": 5, "xtick.labelsize": 4}
+    settings = {"savefig.bbox": "tight", "savefig.dpi": 72, "pdf.fonttype": 3, "ps.fonttype": 3}
     with matplotlib.rc_context(settings):
         file = io.BytesIO()
         plot(swept(), "sweep", width=3.5).figure.savefig(file, format=suffix)
@@ -71,6 +73,33 @@ def test_savefig_gives_the_papers_file_whatever_the_users_settings(suffix, caplo
     assert b"/Type3" not in data and b"/FontType 3" not in data
     if suffix in ("svg", "eps"):
         assert min(font_sizes(data, suffix)) >= 8
+
+
+@pytest.mark.parametrize(
+    ("settings", "family", "sizes"),
+    [
+        ({}, "DejaVu Serif", {8}),
+        ({"font.family": "STIXGeneral", "font.size": 7}, "STIXGeneral", {7}),
+        ({"font.family": "serif", "font.serif": ["No Such", "STIXGeneral"]}, "STIXGeneral", {8}),
+        ({"font.family": "sans-serif", "font.size": 10}, "DejaVu Sans", {10}),
+        ({"legend.fontsize": 6}, "DejaVu Serif", {6, 8}),
+    ],
+)
+def test_the_users_font_is_kept_beyond_its_context(settings, family, sizes):
+    with matplotlib.rc_context(settings):
+        axes = plot(swept(), scheme="l-mr", width=3.5, title=False)
+    axes.plot([2, 4], [0, 3], label="mine")
+    axes.figure.savefig(file := io.BytesIO(), format="svg")
+    texts = svg_texts(file.getvalue())
+    assert "mine" in [text.text for text in texts]
+    assert {re.search("'(.*?)'", text.get("style"))[1] for text in texts} == {family}
+    assert set(font_sizes(file.getvalue(), "svg")) == sizes
+
+
+def test_the_commands_files_ignore_the_users_font():
+    plain = render_plot(swept(), PlotChoice(), "svg")
+    with matplotlib.rc_context({"font.family": "STIXGeneral", "font.size": 7}):
+        assert render_plot(swept(), PlotChoice(), "svg") == plain
 
 
 @pytest.mark.parametrize("suffix", ["svg", "pdf", "eps"])

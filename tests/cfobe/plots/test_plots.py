@@ -1,9 +1,14 @@
 """What plots show."""
 
+from itertools import combinations
+
+import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
@@ -11,7 +16,7 @@ from cfobe.plots import plot
 from cfobe.plots.choice import PlotChoice, resolve
 from cfobe.plots.coincidence import coincidence_notes
 from cfobe.plots.network_map import _segments
-from cfobe.plots.style import LOOKS
+from cfobe.plots.style import LOOKS, OWN_LOOKS, settings
 from cfobe.plots.values import estimate
 from cfobe_engine.scenario.presets import PRESETS, preset_scenario
 from tests.networks import TINY, run
@@ -91,11 +96,24 @@ def test_the_cdf_is_the_empirical_one():
     assert heading(axes) == "UatF bound, K = 2"
 
 
-def test_a_flat_curve_stays_below_the_frame():
+@pytest.mark.parametrize("metric", ["mean", "fronthaul"])
+def test_a_sweeps_y_axis_fits_the_data_and_bars_start_at_0(metric):
+    axes = plot(swept(), metric=metric, scheme="l-mr", bands=False)
+    (bottom, top), values = axes.get_ylim(), curves(axes)["L-MR"].get_ydata()
+    assert bottom < min(values) and max(values) < top and np.ptp(values) > 0.85 * (top - bottom)
+    assert plot(swept(), "bars", metric=metric).get_ylim()[0] == 0
+
+
+def test_an_interval_below_0_does_not_take_the_axis_with_it():
+    bottom, top = plot(with_series(swept(), mean_se_ci95=50.0)).get_ylim()
+    assert -0.06 * top < bottom < 0 and top > 50
+
+
+def test_a_flat_curve_stays_flat():
     result = run(TINY | {"schemes": ["l-mr"], "sweep": sweep(radio__bandwidth_mhz=[10, 20])})
     axes = plot(result)
     assert list(axes.lines[0].get_ydata()) == [series.mean_se for series in result.series]
-    assert axes.get_ylim()[1] > 1.05 * result.series[0].mean_se
+    assert_allclose(np.divide(axes.get_ylim(), result.series[0].mean_se), [0.978, 1.022])
     assert entries(axes) == ["L-MR"], "one setup has no interval"
 
 
@@ -226,8 +244,26 @@ def test_each_presets_default_plot_is_the_papers():
 
 
 def test_no_two_looks_are_alike_in_colour_or_in_greyscale():
-    traits = [(look.colour, (look.marker, look.hollow), look.hatch) for look in LOOKS.values()]
+    traits = [(look.colour, (look.marker, look.fill), look.hatch) for look in LOOKS.values()]
     assert all(len(set(column)) == len(LOOKS) for column in zip(*traits, strict=True))
+
+
+def test_no_two_markers_are_alike_on_paper():
+    """Printed in black for a column, they differ in a fifth of their ink or more."""
+    looks = [*LOOKS.values(), *OWN_LOOKS]
+    with matplotlib.rc_context(settings(3.5)):
+        figure = Figure(figsize=(0.16 * len(looks), 0.16), dpi=300)
+        for at, look in enumerate(looks):
+            black = look._replace(colour="black").line
+            figure.add_artist(Line2D([(at + 0.5) / len(looks)], [0.5], **black))
+    (canvas := FigureCanvasAgg(figure)).draw()
+    inks = np.array_split(1 - np.asarray(canvas.buffer_rgba())[..., 0] / 255, len(looks), axis=1)
+    alike = [
+        (one.marker, other.marker, round(share, 2))
+        for (one, a), (other, b) in combinations(zip(looks, inks, strict=True), 2)
+        if (share := abs(a - b).sum() / np.maximum(a, b).sum()) < 0.2
+    ]
+    assert alike == []
 
 
 def test_schemes_without_a_look_still_plot(monkeypatch):
