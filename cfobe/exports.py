@@ -1,4 +1,4 @@
-"""A result as CSV, NumPy or MATLAB data. docs/results.md describes the layouts.
+"""A result as CSV, NumPy, MATLAB or LaTeX. docs/results.md describes the layouts.
 
 The service passes results whose series and tables are fetched as they are used. So go through
 them in order, or hand a table to NumPy: an index or a length would keep the whole in memory.
@@ -15,6 +15,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from cfobe.mat_file import Structs, write_mat
+from cfobe.tex_table import tex_table
 from cfobe_engine import Result, Series
 from cfobe_engine.report.display import as_text
 from cfobe_engine.report.series import SeriesSummary
@@ -113,6 +114,10 @@ def _write_mat(result: Result, file: IO[bytes]) -> None:
     write_mat(file, {"series": series, **_provenance(result), "warnings": tuple(result.warnings)})
 
 
+def _tex_chunks(result: Result, costs: bool = False, label: str = "result") -> Iterator[bytes]:
+    yield tex_table(result, costs, label).encode()
+
+
 def _spooled(write: Callable[[Result, IO[bytes]], None], result: Result) -> Iterator[bytes]:
     """For a format that is written out of order. A large file waits on the disk."""
     with SpooledTemporaryFile(16 * _CHUNK) as file:
@@ -125,6 +130,8 @@ class Export(NamedTuple):
     media_type: str
     description: str
     chunks: Callable[[Result], Iterator[bytes]]
+    optional_costs: str | None = None
+    """What `costs` adds, where the format does not always have them."""
 
 
 EXPORTS = {
@@ -132,6 +139,7 @@ EXPORTS = {
         "text/csv; charset=utf-8",
         "Per-UE SE in bit/s/Hz, and any powers: one row for each point, series, setup and UE.",
         _csv_chunks,
+        "Add the three costs of each row's setup.",
     ),
     "npz": Export(
         "application/octet-stream",
@@ -143,9 +151,22 @@ EXPORTS = {
         "The result for MATLAB and Octave: the struct array `series`.",
         partial(_spooled, _write_mat),
     ),
+    "tex": Export(
+        "text/x-tex; charset=utf-8",
+        "The summary as a LaTeX table for a paper, which needs the booktabs package.",
+        _tex_chunks,
+        "Add a column for each of the three costs.",
+    ),
 }
 
 
-def exported(result: Result, suffix: str, costs: bool = False) -> Iterator[bytes]:
-    """A CSV has the costs only on request, since programs read its columns by their places."""
+def exported(
+    result: Result, suffix: str, costs: bool = False, name: str = "result"
+) -> Iterator[bytes]:
+    """A CSV has the costs only on request, since programs read its columns by their places.
+
+    A LaTeX table takes its label from the file's `name`.
+    """
+    if suffix == "tex":
+        return _tex_chunks(result, costs, name)
     return _csv_chunks(result, costs) if suffix == "csv" else EXPORTS[suffix].chunks(result)

@@ -19,15 +19,18 @@ RESULT_SUFFIXES = "json", *EXPORTS
 
 
 def save(result: Result, path: str | os.PathLike[str], *, costs: bool = False) -> None:
-    """Write a result as `.json`, `.csv`, `.npz` or `.mat`. Only JSON can be loaded again.
+    """Write a result as `.json`, `.csv`, `.npz`, `.mat` or `.tex`. Only JSON can be loaded again.
 
-    `costs` adds each setup's to a CSV; the other formats always have them.
+    `.tex` is the summary as a booktabs table, to `\\input` in a paper. `costs` adds the costs to
+    it or to a CSV; the other formats always have them.
     """
     require_result(result)
     path = user_path(path)
     suffix = checked_suffix(path, RESULT_SUFFIXES)
-    is_json = suffix == "json"
-    write(path, [result.model_dump_json().encode()] if is_json else exported(result, suffix, costs))
+    if suffix == "json":
+        write(path, [result.model_dump_json().encode()])
+    else:
+        write(path, exported(result, suffix, costs, path.stem))
 
 
 def load(path: str | os.PathLike[str]) -> Result:

@@ -39,10 +39,10 @@ def run(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[
         list[Path] | None,
-        typer.Option(help="Save the result: .json, .csv, .npz or .mat. Repeat it for several."),
+        typer.Option(help="Save the result: .json, .csv, .npz, .mat or .tex. Repeatable."),
     ] = None,
     costs: Annotated[
-        bool, typer.Option("--costs", help="Add each setup's costs to a .csv of --out.")
+        bool, typer.Option("--costs", help="Add the costs to a .csv or .tex of --out.")
     ] = False,
 ) -> None:
     """Run one scenario, on this machine's cores or on a service."""

@@ -51,18 +51,16 @@ async def get_comparison(
     )
 
 
-async def _asked(
-    costs: Annotated[bool, Query(description="Add the three costs of each row's setup.")] = False,
-) -> bool:
-    return costs
-
-
-async def _always() -> bool:
-    return True
-
-
 def _add_export(suffix: str) -> None:
-    kind, with_costs = EXPORTS[suffix], Depends(_asked if suffix == "csv" else _always)
+    kind = EXPORTS[suffix]
+
+    async def asked(costs: Annotated[bool, Query(description=kind.optional_costs)] = False) -> bool:
+        return costs
+
+    async def always() -> bool:
+        return True
+
+    with_costs = Depends(asked if kind.optional_costs else always)
 
     @file_route(
         router, f"result.{suffix}", f"get_result_{suffix}", kind.media_type, kind.description

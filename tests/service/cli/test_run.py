@@ -29,7 +29,7 @@ def run(tmp_path):
 
 
 def test_table_files_and_plot(run, tmp_path):
-    done = run("tiny.json", "--out", "out.json", "--plot", "plot.PDF")
+    done = run("tiny.json", "--out", "out.json", "--out", "out.tex", "--plot", "plot.PDF")
     expected = library_result(TINY | {"name": "[bold]x :smile:"})
     assert (done.returncode, done.stderr) == (0, "")
     assert "[bold]x :smile:" in done.stdout
@@ -41,6 +41,7 @@ def test_table_files_and_plot(run, tmp_path):
             f"{series['mean_se']:.3f}",
         ]
     assert json.loads((tmp_path / "out.json").read_text()) == expected
+    assert f"& {expected['series'][0]['mean_se']:.2f}" in (tmp_path / "out.tex").read_text()
     assert (tmp_path / "plot.PDF").read_bytes().startswith(b"%PDF")
 
 

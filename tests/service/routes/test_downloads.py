@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import loadmat
 
+import cfobe
 from tests import oracle, transmission
 from tests.networks import TINY, assert_zero_mean, library_result, random_model
 
@@ -46,6 +47,14 @@ def test_csv(swept):
         for setup, values in enumerate(s["se"])
         for ue, se in enumerate(values)
     ]
+
+
+@pytest.mark.parametrize("costs", [False, True])
+def test_tex_is_the_librarys(swept, costs, tmp_path):
+    get, result = swept
+    cfobe.save(cfobe.Result.model_validate(result), tmp_path / "result.tex", costs=costs)
+    text = get("result.tex" + "?costs=true" * costs).text
+    assert text == (tmp_path / "result.tex").read_text() and ("Fronthaul" in text) == costs
 
 
 def test_npz_and_mat(swept):
