@@ -22,10 +22,19 @@ from cfobe.scenarios import Source, scenario_of
 from cfobe.sharing import Workers
 from cfobe_engine import Scenario
 from cfobe_engine.catalog import scheme_named
-from cfobe_engine.datasets import CHANNEL, COUPLING, LINK_COUPLING, MISS, setup_arrays, shapes
+from cfobe_engine.datasets import (
+    CHANNEL,
+    COUPLING,
+    LINK_COUPLING,
+    MISS,
+    SAMPLED,
+    setup_arrays,
+    shapes,
+)
 from cfobe_engine.numerics.arrays import Checkpoint
 from cfobe_engine.obe.cache import MatrixCache
 from cfobe_engine.report.advice import scenario_warnings
+from cfobe_engine.report.sampling import Sampled, sampling_warnings
 from cfobe_engine.scenario.conflicts import scheme_conflict
 from cfobe_engine.schemes.work import estimate_cost
 from cfobe_engine.setups import Setup
@@ -98,7 +107,8 @@ def make_dataset(
     with reporting(progress, here.setups) as report:
         each = where.do(work, here.setups, estimate_cost(measured), False, report)
     doubts = here.source_warnings(here.digests) + scenario_warnings(measured)
-    return _stacked(each), doubts + _miss_warnings(here, scheme, each)
+    doubts += _miss_warnings(here, scheme, each) + _sampling_warnings(here, scheme, each)
+    return _stacked(each), doubts
 
 
 def checked_request(here: Scenario, scheme: str | None, include: str | Iterable[str]) -> list[str]:
@@ -136,7 +146,8 @@ def collect_here(
     `include` is what `checked_request` gives.
     """
     each = _each_setup(here, scheme, include, cache, range(here.setups), checkpoint)
-    return _stacked(each), _miss_warnings(here, scheme, each)
+    doubts = _miss_warnings(here, scheme, each) + _sampling_warnings(here, scheme, each)
+    return _stacked(each), doubts
 
 
 def _miss_warnings(here: Scenario, scheme: str | None, each: list[Arrays]) -> list[str]:
@@ -148,6 +159,14 @@ def _miss_warnings(here: Scenario, scheme: str | None, each: list[Arrays]) -> li
         f"because {shaper} also shaped {scheme}'s combiners, and decisions hold only powers. With "
         f"power.redesign {setting}, they give the same SE"
     ]
+
+
+def _sampling_warnings(here: Scenario, scheme: str | None, each: list[Arrays]) -> list[str]:
+    if scheme is None or SAMPLED not in each[0]:
+        return []
+    mean_se = float(np.mean([one["se"] for one in each]))
+    row = scheme, mean_se, [Sampled(*one[SAMPLED]) for one in each]
+    return list(sampling_warnings(here, [row]))
 
 
 def _each_setup(
@@ -162,7 +181,7 @@ def _each_setup(
 
 
 def _stacked(each: list[Arrays]) -> Arrays:
-    names = [name for name in each[0] if name != MISS]
+    names = [name for name in each[0] if name not in (MISS, SAMPLED)]
     return {name: np.stack([one.pop(name) for one in each]) for name in names}
 
 

@@ -7,14 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfobe_engine.catalog import scheme_named
+from cfobe_engine.report.sampling import sampled
+from cfobe_engine.scenario.asked import asked_row
 from cfobe_engine.scenario.request import Scenario
-from cfobe_engine.setups import Setup
+from cfobe_engine.setups import Engine, Setup
 
 CHANNEL = "los", "covariance"
 COUPLING = "signal", "leak", "norm"
 LINK_COUPLING = "link_mean", "link_variance"
 MISS = "_miss"
 """No array of the data set: how far the SE is from the setup's, when its powers are given back."""
+SAMPLED = "_sampled"
+"""Nor is this: the `Sampled` of a Monte Carlo `se`, as objects."""
 WARNINGS = "warnings"
 """Text that a service adds to a data set's file."""
 
@@ -43,11 +47,11 @@ def setup_arrays(
     setup: Setup, scheme: str | None, include: Sequence[str]
 ) -> dict[str, NDArray[Any]]:
     """`se` has the bound of the scheme's first series."""
-    here, arrays = setup.scenario, {}
+    here, arrays = setup.scenario, dict[str, NDArray[Any]]()
     bound = here.changed({"schemes": [scheme]}).rows[0].bound if scheme else "uatf"
     for name in shapes(here, scheme, include):
         if scheme and name == "se":
-            arrays[name] = setup.se(scheme, bound=bound)
+            arrays |= _measured(setup, scheme, bound)
         elif scheme and name in ("power_mw", "link_power_mw"):
             arrays[name] = getattr(setup, name)(scheme)
         elif scheme and name in COUPLING + LINK_COUPLING:
@@ -57,6 +61,16 @@ def setup_arrays(
     if scheme and scheme_named(scheme).adapts and (here.redesigns or _ignores_redesign(here)):
         arrays[MISS] = np.abs(_given_back(setup, scheme, bound, arrays) - arrays["se"]).max()
     return arrays
+
+
+def _measured(setup: Setup, scheme: str, bound: str) -> dict[str, NDArray[Any]]:
+    here, row = setup.scenario, asked_row(setup.scenario, scheme, bound)
+    with Engine.of(setup) as engine:
+        outcome = engine.outcomes([row])[row]
+    found = {"se": here.data_share * outcome.bits}
+    if row.method == "monte-carlo":
+        found[SAMPLED] = np.array(sampled(here, outcome), object)
+    return found
 
 
 def _ignores_redesign(here: Scenario) -> bool:

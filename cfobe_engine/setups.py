@@ -37,7 +37,7 @@ from cfobe_engine.schemes.costs import energy_efficiency
 from cfobe_engine.schemes.couplings import Coupling
 from cfobe_engine.schemes.designs import Designer, Designs
 from cfobe_engine.schemes.operation import Operation, RowOutcome
-from cfobe_engine.schemes.precision import until_precise
+from cfobe_engine.schemes.precision import leader, limit_noise, until_precise
 from cfobe_engine.steps import answers
 from cfobe_engine.steps.calling import Caller
 from cfobe_engine.steps.drawing import Draws, plain_draws
@@ -371,6 +371,7 @@ class Engine:
         stages, drawn = self._setup._stages, row.method == "monte-carlo"
         if stages.realizations or not (drawn and self._setup.scenario.precision):
             return self._drawing(self._count)
+        row = leader(self._setup.scenario, row)
         count = stages.kept(CLUSTERS, "se", lambda: self.outcomes([row])[row].realizations, row)
         return self._drawing(count)
 
@@ -384,12 +385,13 @@ class Engine:
 
         return self._setup._stages.kept(CLUSTERS, "coupling", make, (variant, self._count))
 
-    def checked(self, answer: Any, variant: Row) -> RealArray:
+    def checked(self, answer: Any, variant: Row, noise: float = 0) -> RealArray:
         scenario = self._setup.scenario
         if scenario.direction == "uplink":
             return answers.uplink_powers(answer, scenario)
         centralized = scheme_named(variant.scheme).decoder.centralized
-        return answers.downlink_powers(answer, scenario, centralized, self.coupling(variant).norm)
+        norm = self.coupling(variant).norm
+        return answers.downlink_powers(answer, scenario, centralized, norm, noise)
 
     def chosen(self, variant: Row) -> RealArray:
         scenario = self._setup.scenario
@@ -414,4 +416,6 @@ class Engine:
         if setup.scenario.method == "both" and variant.method == "monte-carlo":
             changes["method"] = "monte-carlo"
         view = setup._with(setup._stages, setup.scenario.changed(changes))
-        return view._ask(POWERS, partial(self.checked, variant=variant), variant.scheme)
+        noise = limit_noise(setup.scenario, variant, self._count)
+        check = partial(self.checked, variant=variant, noise=noise)
+        return view._ask(POWERS, check, variant.scheme)

@@ -7,14 +7,13 @@ import numpy as np
 
 from cfobe_engine.power.joint import MOST_ROUNDS
 from cfobe_engine.report.outcomes import SetupOutcome
+from cfobe_engine.report.sampling import sampling_warnings
 from cfobe_engine.scenario.draws import realizations_needed
 from cfobe_engine.scenario.idle_fields import idle_field_warnings, overridden_field_warnings
 from cfobe_engine.scenario.request import Scenario
 from cfobe_engine.scenario.stale_decisions import stale_decision_warnings
 from cfobe_engine.scenario.suspicions import FAINTEST_SNR, input_warnings, unheard_warning
 from cfobe_engine.scenario.sweeps import REPLACED_BY_STATISTICS
-
-NOISY = 0.05
 
 LARGEST_PLAUSIBLE_GAIN = 1e-2
 """Free space takes more than 20 dB from any link a few wavelengths long."""
@@ -99,30 +98,11 @@ def _unservable_warning(outcomes: list[SetupOutcome]) -> Iterator[str]:
 
 
 def _sampling_warnings(scenario: Scenario, outcomes: list[SetupOutcome]) -> Iterator[str]:
-    """The words are few, so that sweep points can share a warning."""
-    short, noisy = [], []
+    rows = []
     for index, row in enumerate(scenario.rows):
-        each = [one.sampling[index] for one in outcomes if one.sampling]
-        if not (errors := [error for error, _ in filter(None, each) if error is not None]):
-            continue
-        mean_se = np.mean([one.se[index] for one in outcomes])
-        if scenario.precision and max(errors) > scenario.precision:
-            short.append(row.scheme)
-        elif not scenario.precision and np.sqrt(np.mean(np.square(errors))) > max(
-            NOISY * mean_se, 1e-3
-        ):
-            noisy.append(row.scheme)
-    if short:
-        yield (
-            f"precision: {scenario.precision:g} was not reached in every setup for "
-            f"{', '.join(dict.fromkeys(short))}; raise realizations, which is the most that are "
-            f"drawn, from {scenario.realizations}"
-        )
-    if noisy:
-        yield (
-            f"realizations: {scenario.realizations} leave {', '.join(dict.fromkeys(noisy))} a "
-            f"sampling_error of over {NOISY:.0%} of the mean SE; use more, or set precision"
-        )
+        each = list(filter(None, (one.sampling[index] for one in outcomes if one.sampling)))
+        rows.append((row.scheme, float(np.mean([one.se[index] for one in outcomes])), each))
+    return sampling_warnings(scenario, rows)
 
 
 def _statistics_warnings(scenario: Scenario) -> Iterator[str]:

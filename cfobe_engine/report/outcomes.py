@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 from cfobe_engine.catalog import is_own, scheme_named
 from cfobe_engine.numerics.arrays import Mask
 from cfobe_engine.report.links import LinkFigures, link_figures
+from cfobe_engine.report.sampling import Sampled, sampled
 from cfobe_engine.scenario.misplacements import position_warnings
 from cfobe_engine.scenario.sections import Network
 from cfobe_engine.scenario.sites import range_warnings
@@ -35,10 +36,8 @@ class SetupOutcome(BaseModel):
     """For each row."""
     costs: list[list[float | None]] = []
     """For each row, its `Costs`."""
-    sampling: list[tuple[float | None, int] | None] = Field(
-        default=[], exclude_if=lambda rows: not any(rows)
-    )
-    """For each Monte Carlo row, its sampling error and its realizations."""
+    sampling: list[Sampled | None] = Field(default=[], exclude_if=lambda rows: not any(rows))
+    """For each row; None for a closed form."""
     bound_cut: bool = False
     """An OBE's bound leaves out directions that its design had to drop."""
     open_proofs: list[str] = []
@@ -79,9 +78,7 @@ def outcome_of(setup: Setup) -> SetupOutcome:
             for row, one in zip(rows, found, strict=True)
         ],
         sampling=[
-            (one.error and share * one.error, one.realizations)
-            if row.method == "monte-carlo"
-            else None
+            sampled(scenario, one) if row.method == "monte-carlo" else None
             for row, one in zip(rows, found, strict=True)
         ],
         bound_cut=bound_cut,

@@ -143,7 +143,7 @@ def _sampling_fields(setups: list[SetupOutcome], index: int) -> dict[str, Any]:
     each = [one.sampling[index] if one.sampling else None for one in setups]
     if None in each:
         return {}
-    errors, counts = np.array(each, float).T
+    errors, counts = np.array(each, float).T[:2]
     error = np.sqrt(np.mean(errors**2))
     return {
         "sampling_error": None if np.isnan(error) else error,

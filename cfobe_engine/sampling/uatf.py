@@ -12,7 +12,7 @@ import numpy as np
 
 from cfobe_engine.network.system import Load
 from cfobe_engine.numerics.arrays import ComplexArray, Mask, RealArray, flat, power
-from cfobe_engine.numerics.small_matrices import outer_sum
+from cfobe_engine.numerics.small_matrices import outer_sum, squared_norms
 from cfobe_engine.obe.decoders import Branches, Decoder, Responses, branch_weights, reached_sinr
 from cfobe_engine.sampling.batches import Tally
 from cfobe_engine.sampling.monte_carlo import Combined
@@ -32,10 +32,18 @@ class UatfSums(ABC):
         """Those UEs, with the wanted one first, and then any others as padding: (K, J)."""
         self._is_partner = np.take_along_axis(coherent, self._partners, axis=1)
         self._tallies = Tally(), Tally(), Tally()
-        self._outputs = self._squares = self._norms = np.zeros(())
+        self._outputs = self._squares = self._norms = self._fourths = np.zeros(())
+        self._count = 0
+
+    def add(self, combined: Combined) -> None:
+        norms = squared_norms(combined.vectors)
+        branches = self._clusters.summed(norms) if self._centralized else norms
+        self._fourths = self._fourths + np.vecdot(branches, branches)
+        self._add(combined, norms)
 
     @abstractmethod
-    def add(self, combined: Combined) -> None: ...
+    def _add(self, combined: Combined, norms: RealArray) -> None:
+        """`norms` are ‖v‖², in slots (M, D, n)."""
 
     @abstractmethod
     def _batch_sums(self) -> tuple[RealArray, RealArray]:
@@ -52,6 +60,7 @@ class UatfSums(ABC):
         outputs = np.take_along_axis(outputs, self._partners[owners], 1) * self._is_partner[owners]
         for tally, total in zip(self._tallies, (outputs, *self._batch_sums()), strict=True):
             tally.append(total, count)
+        self._count += count
         self._outputs = self._squares = self._norms = np.zeros(())
 
     @cached_property
@@ -63,20 +72,39 @@ class UatfSums(ABC):
         """The length of the first axis."""
         return len(self._means[0])
 
-    def _moments(self, ue: int) -> tuple[ComplexArray, RealArray, RealArray]:
-        links, (outputs, squares, norms) = self._clusters.links_of(ue), self._means
-        own = slice(ue, ue + 1) if self._centralized else links
-        return outputs[:, own], squares[:, own], norms[:, links]
+    def _own(self, ue: int) -> slice:
+        """The UE's branches."""
+        return slice(ue, ue + 1) if self._centralized else self._clusters.links_of(ue)
 
-    def sinr(self, ue: int, decoder: Decoder, load: Load) -> RealArray:
-        """Over the UE's own r. All estimates have the weights of the first."""
+    def _moments(self, ue: int) -> tuple[ComplexArray, RealArray, RealArray]:
+        own, (outputs, squares, norms) = self._own(ue), self._means
+        return outputs[:, own], squares[:, own], norms[:, self._clusters.links_of(ue)]
+
+    def reached(self, ue: int, decoder: Decoder, load: Load) -> tuple[RealArray, float]:
+        """The SINR over the UE's own r, where all estimates have the weights of the first, and its
+        unevenness: Var{‖v‖²}/E{‖v‖²}², over the branches by their shares of the disturbance.
+        """
         own = heeded = self._branches(ue, load.shares, load.noise)
         if decoder.neighbours_only:
             shares, neighbours = np.zeros_like(load.shares), self._clusters.group_of[ue].neighbours
             shares[neighbours] = load.shares[neighbours]
             heeded = self._branches(ue, shares, load.noise)
         weights = branch_weights(decoder, Branches(heeded.means[0], heeded.spread[0]))
-        return reached_sinr(own, weights)
+        each = np.ones(own.spread.shape[1]) if weights is None else weights
+        spread = own.spread[0] * power(each)
+        whole = spread.sum() + power(each.conj() @ own.means[0, :, 1:]).sum()
+        unevenness = (spread / (whole or 1)) ** 2 @ self._unevenness[self._own(ue)]
+        return reached_sinr(own, weights), float(unevenness)
+
+    @cached_property
+    def _unevenness(self) -> RealArray:
+        """Of each branch."""
+        clusters, norms, fourths = self._clusters, self._means[2][0], self._fourths
+        if self._centralized:
+            norms = np.bincount(clusters.link_ue, norms, len(fourths))
+        else:
+            fourths = clusters.to_links(fourths)
+        return fourths / self._count / np.where(norms**2 > 0, norms**2, np.inf) - 1
 
     def _branches(self, ue: int, shares: RealArray, noise: RealArray) -> Branches:
         means, squares, norms = self._moments(ue)
@@ -90,7 +118,7 @@ class UatfSums(ABC):
 class ResponseSums(UatfSums):
     """Each interferer apart, which holds for any data powers."""
 
-    def add(self, combined: Combined) -> None:
+    def _add(self, combined: Combined, norms: RealArray) -> None:
         vectors, chunk = combined.vectors, combined.seen.chunk
         self._norms = self._norms + outer_sum(vectors)
         if self._centralized:
@@ -133,13 +161,13 @@ class BranchSums(UatfSums):
     That is cheaper, and enough for a decoder that heeds every UE.
     """
 
-    def add(self, combined: Combined) -> None:
+    def _add(self, combined: Combined, norms: RealArray) -> None:
         vectors, seen = combined.vectors, combined.seen
         self._outputs = self._outputs + flat(vectors).conj() @ flat(seen.chunk.channels).mT
         received, parts = np.empty_like(vectors), flat(vectors).view(float)
         seen.data_covariance(vectors.swapaxes(1, 2), out=received.swapaxes(1, 2))
         self._squares = self._squares + np.vecdot(parts, flat(received).view(float))
-        self._norms = self._norms + np.vecdot(parts, parts)
+        self._norms = self._norms + norms.sum(axis=-1)
 
     def _batch_sums(self) -> tuple[RealArray, RealArray]:
         return self._clusters.to_links(self._squares), self._clusters.to_links(self._norms)

@@ -9,8 +9,11 @@ from cfobe_engine.scenario.contents import Contents
 
 FEWEST_TO_TELL = 30
 FEWEST_REALIZATIONS = 100
+FEWEST_OVER_ALL_UES = 1000
+"""The error of few UEs is itself so noisy that a lucky try would end the run."""
 REALIZATIONS_PER_UNKNOWN = 20
 """A sampled design loses roughly unknowns/realizations of its SINR."""
+REALIZATIONS_PER_UNEVENNESS = 200
 
 
 def _measuring_needs(scenario: Contents, row: Row) -> Iterator[tuple[str, int]]:
@@ -34,7 +37,18 @@ def realizations_needed(scenario: Contents) -> Iterator[tuple[str, int]]:
 
 def fewest_realizations(scenario: Contents, row: Row) -> int:
     """Where a row starts under `precision`: well clear of those biases."""
-    return max([FEWEST_REALIZATIONS, *(2 * count for _, count in _measuring_needs(scenario, row))])
+    needs = (2 * count for _, count in _measuring_needs(scenario, row))
+    return max(FEWEST_REALIZATIONS, FEWEST_OVER_ALL_UES // scenario.shape.ues, *needs)
+
+
+def realizations_for_fades(unevenness: float) -> int:
+    """From that of the draws so far, which is Var{‖v‖²}/E{‖v‖²}².
+
+    A combiner that inverts a fading channel has most of its mean power in rare deep fades. Draws
+    that have missed those look precise, and read high, but ‖v‖² is then already more uneven than
+    a Rayleigh channel's power, which has 1.
+    """
+    return max(math.ceil(REALIZATIONS_PER_UNEVENNESS * (unevenness - 1)), 0)
 
 
 def _training_needs(scenario: Contents, row: Row) -> Iterator[tuple[str, int]]:

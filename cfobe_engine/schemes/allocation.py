@@ -1,5 +1,6 @@
 """The powers of one scheme whose combiners are fixed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +31,7 @@ class Trial:
     responses: EachUe
     others: list[EachUe]
     """The same without each batch in turn."""
+    unevenness: Callable[[], float]
 
     @property
     def scheme(self) -> Scheme:
@@ -59,8 +61,8 @@ def trials(
     """Of some UatF rows. Those by Monte Carlo share one pass."""
     designs.prepare((scheme_named(one.scheme).combiner for one in variants), cached)
     return {
-        one: Trial(one, designs, count, first, others)
-        for one, (first, *others) in responses(variants, designs, count).items()
+        one: Trial(one, designs, count, first, others, unevenness)
+        for one, ((first, *others), unevenness) in responses(variants, designs, count).items()
     }
 
 
@@ -79,6 +81,8 @@ class Outcome:
     """The sampling error of log2(1 + SINR), at these powers and for these combiners."""
     training_error: float
     """What other training draws would add to that."""
+    unevenness: float
+    """As in `Measured`."""
     bound: float = np.inf
     """What max-min proved that the lowest SINR cannot exceed."""
     closed: bool = True
@@ -86,6 +90,13 @@ class Outcome:
     @property
     def link_weights(self) -> ComplexArray:
         return self.weights[0]
+
+    @property
+    def peak_ap_mw(self) -> float:
+        """In the downlink, the most that an AP sends."""
+        clusters = self.designs.designer.system.clusters
+        sent = self.link_norms * self.powers_mw[clusters.link_ue]
+        return float(np.bincount(clusters.link_ap, sent).max())
 
     @property
     def link_powers_mw(self) -> RealArray:
@@ -129,7 +140,8 @@ class Allocation:
         estimates = [self, *map(self._by, self.trial.others)]
         weights = np.array([one.coupling.link_weights for one in estimates])
         errors = standard_error(np.array([one._bits for one in estimates])), self._training_error()
-        return Outcome(designs, weights, norms, powers, sinr, *errors, bound, closed)
+        unevenness = self.trial.unevenness()
+        return Outcome(designs, weights, norms, powers, sinr, *errors, unevenness, bound, closed)
 
     @property
     def _bits(self) -> RealArray:

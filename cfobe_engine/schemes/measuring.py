@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,19 @@ EachUe = Callable[[], Iterator[Responses]]
 """The responses of the UEs that can be served, as often as they are wanted."""
 
 
+class Measured(NamedTuple):
+    bits: RealArray
+    """log2(1 + SINR) or its mean, shaped (estimates, K) as in `Tally.means`. A closed form has only
+    the first."""
+    unevenness: float = 0
+    """Under UatF, the highest of the UEs', as in `UatfSums.reached`."""
+
+
+class Responded(NamedTuple):
+    estimates: list[EachUe]
+    unevenness: Callable[[], float] = float
+
+
 def bits(sinr: RealArray) -> RealArray:
     return np.log1p(sinr) / np.log(2)
 
@@ -27,18 +41,15 @@ def draw(designer: Designer, count: int, wanted: list[tuple[Combining, Sums]]) -
         measure(designer.sampler.chunks(designer.seeds, count), wanted, designer.checkpoint)
 
 
-def uplink_bits(rows: list[Row], designs: Designs, count: int) -> dict[Row, RealArray]:
-    """Each row's log2(1 + SINR) or its mean, at the powers that `designs` are made for.
-
-    They are shaped (estimates, K), as in `Tally.means`. A closed form has only the first.
-    """
+def uplink_bits(rows: list[Row], designs: Designs, count: int) -> dict[Row, Measured]:
+    """At the powers that `designs` are made for."""
     designs.prepare(scheme_named(row.scheme).combiner for row in rows)
     closed = [row for row in rows if row.method == "closed-form"]
     drawn = [row for row in rows if row.method == "monte-carlo"]
     return _closed_form(closed, designs) | _monte_carlo(drawn, designs, count)
 
 
-def _closed_form(rows: list[Row], designs: Designs) -> dict[Row, RealArray]:
+def _closed_form(rows: list[Row], designs: Designs) -> dict[Row, Measured]:
     sinr, used = {}, {}
     for row in rows:
         combiner, decoder = scheme_named(row.scheme).combiner, scheme_named(row.scheme).decoder
@@ -53,11 +64,11 @@ def _closed_form(rows: list[Row], designs: Designs) -> dict[Row, RealArray]:
             decoder, own = scheme_named(row.scheme).decoder, branches[weights]
             heeded = weights.branches(moments, True) if decoder.neighbours_only else own
             sinr[row][moments.ue] = reached_sinr(own, branch_weights(decoder, heeded))
-    return {row: bits(designs.load.shares * values)[None] for row, values in sinr.items()}
+    return {row: Measured(bits(designs.load.shares * one)[None]) for row, one in sinr.items()}
 
 
-def _monte_carlo(rows: list[Row], designs: Designs, count: int) -> dict[Row, RealArray]:
-    designer, load = designs.designer, designs.load
+def _monte_carlo(rows: list[Row], designs: Designs, count: int) -> dict[Row, Measured]:
+    designer = designs.designer
 
     @cache
     def shared_sums(combiner: Combiner, centralized: bool, apart: bool) -> UatfSums:
@@ -77,16 +88,20 @@ def _monte_carlo(rows: list[Row], designs: Designs, count: int) -> dict[Row, Rea
     }
     draw(designer, count, [(combining, one) for one, combining in wanted.items()])
 
-    found = {}
-    for row, one in sums.items():
-        if isinstance(one, UplinkRates):
-            found[row] = one.bits() * designer.system.servable
-            continue
-        sinr = np.zeros((one.estimates, len(load.shares)))
-        for ue in _servable(designer):
-            sinr[:, ue] = one.sinr(ue, scheme_named(row.scheme).decoder, load)
-        found[row] = bits(load.shares * sinr)
-    return found
+    return {
+        row: Measured(one.bits() * designer.system.servable)
+        if isinstance(one, UplinkRates)
+        else _uatf(row, one, designs)
+        for row, one in sums.items()
+    }
+
+
+def _uatf(row: Row, sums: UatfSums, designs: Designs) -> Measured:
+    decoder, load = scheme_named(row.scheme).decoder, designs.load
+    sinr, unevenness = np.zeros((sums.estimates, len(load.shares))), np.zeros(len(load.shares))
+    for ue in _servable(designs.designer):
+        sinr[:, ue], unevenness[ue] = sums.reached(ue, decoder, load)
+    return Measured(bits(load.shares * sinr), float(unevenness.max()))
 
 
 def _servable(designer: Designer) -> Iterator[int]:
@@ -95,8 +110,8 @@ def _servable(designer: Designer) -> Iterator[int]:
         yield ue
 
 
-def responses(rows: list[Row], designs: Designs, count: int) -> dict[Row, list[EachUe]]:
-    """For each estimate, of designs that have been prepared. Monte Carlo rows share one pass."""
+def responses(rows: list[Row], designs: Designs, count: int) -> dict[Row, Responded]:
+    """Of designs that have been prepared. Monte Carlo rows share one pass."""
     designer = designs.designer
 
     def kind(row: Row) -> tuple[Combiner, bool]:
@@ -112,9 +127,12 @@ def responses(rows: list[Row], designs: Designs, count: int) -> dict[Row, list[E
     def sampled(one: ResponseSums, estimate: int) -> Iterator[Responses]:
         return (one.responses(ue, estimate) for ue in _servable(designer))
 
-    def estimates(row: Row) -> list[EachUe]:
+    def responded(row: Row) -> Responded:
         if row.method == "closed-form":
-            return [lambda: map(designs.weights(kind(row)[0]).responses, designer.moments)]
-        return [partial(sampled, sums[kind(row)], at) for at in range(sums[kind(row)].estimates)]
+            combiner = kind(row)[0]
+            return Responded([lambda: map(designs.weights(combiner).responses, designer.moments)])
+        one = sums[kind(row)]
+        estimates: list[EachUe] = [partial(sampled, one, at) for at in range(one.estimates)]
+        return Responded(estimates, lambda: _uatf(row, one, designs).unevenness)
 
-    return {row: estimates(row) for row in rows}
+    return {row: responded(row) for row in rows}

@@ -14,7 +14,7 @@ from cfobe_engine.sampling.batches import standard_error
 from cfobe_engine.sampling.instantaneous import DownlinkRates, UplinkRates
 from cfobe_engine.schemes.allocation import Outcome, Trial, at_powers, trials
 from cfobe_engine.schemes.designs import Designs
-from cfobe_engine.schemes.measuring import bits, draw, uplink_bits
+from cfobe_engine.schemes.measuring import Measured, bits, draw, uplink_bits
 from cfobe_engine.schemes.optimizer import Optimizer, recall, remember
 
 
@@ -36,9 +36,13 @@ class RowOutcome:
     """The sampling error of `bits`."""
     realizations: int
     """Those that it rests on, if it is a Monte Carlo row."""
+    unevenness: float = 0
+    """As in `Measured`."""
     bound_bits: float | None = None
     """What the lowest of `bits` is proved not to exceed."""
     proof_open: bool = False
+    peak_ap_mw: float = 0
+    """In the downlink, the most that an AP sends."""
 
     def __post_init__(self) -> None:
         if not (np.isfinite(self.bits).all() and (self.bits >= 0).all()):
@@ -105,8 +109,9 @@ class Operation:
             ).items()
         }
 
-    def _estimated(self, estimates: RealArray, powers_mw: RealArray) -> RowOutcome:
-        return RowOutcome(estimates[0], powers_mw, standard_error(estimates), self._count)
+    def _estimated(self, found: Measured, powers_mw: RealArray) -> RowOutcome:
+        error = standard_error(found.bits)
+        return RowOutcome(found.bits[0], powers_mw, error, self._count, found.unevenness)
 
     def _reported(self, ends: dict[Row, Outcome]) -> dict[Row, RowOutcome]:
         outcomes, rates = {}, {}
@@ -117,17 +122,22 @@ class Operation:
                     # Sampling can leave a bound just below what was reached.
                     reached = end.sinr.max() if row.method == "monte-carlo" else 0
                     bound = float(bits(np.maximum(end.bound, reached)))
-                outcomes[row] = RowOutcome(
-                    values, end.powers_mw, end.error, self._count, bound, not end.closed
-                )
+                sampling = end.error, self._count, end.unevenness
+                outcomes[row] = RowOutcome(values, end.powers_mw, *sampling, bound, not end.closed)
             else:
                 combining = end.designs.combining(scheme_named(row.scheme).combiner)
                 rates[row] = combining, self._rates(row, end)
         draw(self.designer, self._count, list(rates.values()))
         for row, (_, sums) in rates.items():
-            outcomes[row] = self._estimated(sums.bits(), ends[row].powers_mw)
+            # A precoder is scaled by the mean of ‖v‖².
+            unevenness = ends[row].unevenness if isinstance(sums, DownlinkRates) else 0
+            outcomes[row] = self._estimated(Measured(sums.bits(), unevenness), ends[row].powers_mw)
         return {
-            row: replace(one, error=one.error and math.hypot(one.error, ends[row].training_error))
+            row: replace(
+                one,
+                error=one.error and math.hypot(one.error, ends[row].training_error),
+                peak_ap_mw=ends[row].peak_ap_mw,
+            )
             for row, one in outcomes.items()
         }
 

@@ -144,6 +144,7 @@ def remember(variant: Row, first: Designs, count: int, outcome: Outcome) -> None
         outcome.closed,
         error,
         outcome.training_error,
+        outcome.unevenness,
         *each_ue,
         load.noise,
         *each_link,
@@ -157,12 +158,12 @@ def recall(variant: Row, first: Designs, count: int) -> Outcome | None:
     (aps, ues, _), links = designer.system.shape, len(designer.system.link_gains)
     name = _search_name(variant, designer, count)
     estimates = estimates_of(count, ues) if variant.method == "monte-carlo" else 1
-    cuts = np.cumsum([4, ues, ues, ues, aps, links, estimates * links])
+    cuts = np.cumsum([5, ues, ues, ues, aps, links, estimates * links])
     if name is None or (ending := designer.cache.get(first.load, name, (int(cuts[-1]),))) is None:
         return None
     figures, shares, powers, sinr, noise, norms, _ = np.split(ending.real.copy(), cuts[:-1])
-    bound, closed, error, training_error = figures.tolist()
-    errors = None if np.isnan(error) else error, training_error
+    bound, closed, error, training_error, unevenness = figures.tolist()
+    errors = None if np.isnan(error) else error, training_error, unevenness
     designs = Designs(designer, Load(shares, noise))
     designs.prepare([scheme_named(variant.scheme).combiner])
     weights = ending[cuts[-2] :].reshape(estimates, links)

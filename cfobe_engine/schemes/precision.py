@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from cfobe_engine.catalog import Row
-from cfobe_engine.scenario.draws import fewest_realizations
+from cfobe_engine.catalog import Row, is_own
+from cfobe_engine.scenario.draws import fewest_realizations, realizations_for_fades
 from cfobe_engine.scenario.request import Scenario
 from cfobe_engine.schemes.operation import RowOutcome
 
@@ -18,10 +18,29 @@ MARGIN = 1.5
 missed the rare large values, and then reads too high."""
 FIRST_TRY = 0.5
 """The share of the precision that the first try must reach, as no earlier one vouches for it."""
+EVEN = 0.5
+"""The most unevenness that it may have."""
 LONGEST_JUMP = 6
 """Few draws overstate the need: strata gain with their number, and one outlier weighs much."""
 STEP = 2**0.25
 """Counts are rounded up to powers of this, so that rows can share their draws."""
+
+
+def leader(scenario: Scenario, row: Row) -> Row:
+    """The row whose count this one shares, so that a scheme's bounds have the same powers."""
+    variant = scenario.variant_of(row)
+    drawn = scenario.direction == "downlink" or scenario.optimized or is_own(scenario.control)
+    return variant if drawn and variant.method == "monte-carlo" else row
+
+
+def limit_noise(scenario: Scenario, variant: Row, count: int) -> float:
+    """How far decided powers may seem to be over an AP's limit, as a share of it.
+
+    They were scaled to it on a count that the user cannot know to be this one. Any rule sees the
+    very draws that it is checked on.
+    """
+    unknown = scenario.precision and scenario.control == "decisions"
+    return 5 / math.sqrt(count) if unknown and variant.method == "monte-carlo" else 0
 
 
 def until_precise(
@@ -31,23 +50,48 @@ def until_precise(
     most, found = scenario.realizations, dict[Row, RowOutcome]()
     if scenario.precision is None:
         return measure(rows, most)
+    leaders = _with_companions(scenario, rows)
     counts = {
         row: min(fewest_realizations(scenario, row), most) if row.method == "monte-carlo" else most
-        for row in rows
+        for row in leaders.values()
     }
-    tries: dict[Row, list[RowOutcome]] = {row: [] for row in rows}
+    tries: dict[Row, list[RowOutcome]] = {row: [] for row in leaders}
     while counts:
         count = min(counts.values())
-        for row, outcome in measure([row for row in counts if counts[row] == count], count).items():
+        due = [row for row, head in leaders.items() if counts.get(head) == count]
+        counts = {head: own for head, own in counts.items() if own != count}
+        for row, outcome in measure(due, count).items():
             tries[row].append(outcome)
             found[row] = replace(outcome, error=outcome.error and _pooled_error(tries[row]))
             excess = scenario.data_share * (found[row].error or 0) / scenario.precision
-            if excess <= (FIRST_TRY if len(tries[row]) == 1 else 1) or count == most:
-                del counts[row]
-            else:
-                wanted = min(count * min(max(MARGIN * min(excess, 9) ** 2, 2), LONGEST_JUMP), most)
-                counts[row] = min(round(STEP ** math.ceil(math.log(wanted, STEP))), most)
-    return found
+            wanted = min(_next_count(tries[row], excess), most)
+            if wanted > max(count, counts.get(leaders[row], 0)):
+                counts[leaders[row]] = wanted
+    return {row: found[row] for row in rows}
+
+
+def _with_companions(scenario: Scenario, rows: list[Row]) -> dict[Row, Row]:
+    """The leader of each row, and of those that a run would measure on the same count."""
+    heads = {leader(scenario, row) for row in rows}
+    listed = scenario.changed({"schemes": list(dict.fromkeys(row.scheme for row in rows))}).rows
+    others = [row for row in listed if leader(scenario, row) in heads]
+    return {row: leader(scenario, row) for row in (*rows, *others, *sorted(heads))}
+
+
+def _next_count(tries: list[RowOutcome], excess: float) -> int:
+    """0 if the last try will do. `excess` is its error over the precision.
+
+    Only an earlier try can vouch that the fades are seen: one that had to do so for itself would be
+    kept for its luck in meeting no deep one.
+    """
+    count = tries[-1].realizations
+    for_fades = [realizations_for_fades(one.unevenness) / one.realizations for one in tries]
+    vouched = any(share <= 1 for share in for_fades[:-1])
+    beyond_doubt = len(tries) == 1 and tries[0].unevenness <= EVEN and excess <= FIRST_TRY
+    if beyond_doubt or (vouched and excess <= 1):
+        return 0
+    growth = min(max(MARGIN * min(excess, 9) ** 2, for_fades[-1], 2), LONGEST_JUMP)
+    return round(STEP ** math.ceil(math.log(count * growth, STEP)))
 
 
 def _pooled_error(tries: list[RowOutcome]) -> float:

@@ -104,9 +104,12 @@ def uplink_powers(answer: Any, scenario: Scenario) -> RealArray:
 
 
 def downlink_powers(
-    answer: Any, scenario: Scenario, centralized: bool, norm: RealArray
+    answer: Any, scenario: Scenario, centralized: bool, norm: RealArray, noise: float = 0
 ) -> RealArray:
-    """For each UE or each link. `norm` (M, K) is the precoders' shares at each AP."""
+    """For each UE or each link. `norm` (M, K) is the precoders' shares at each AP.
+
+    `noise` is the share of its limit by which an AP's sum may be over it, for `norm`'s sake.
+    """
     shapes, what = [(scenario.shape.ues,), norm.shape], "a power in mW for each UE or each link"
     if centralized:
         shapes, what = shapes[:1], "a power in mW for each UE, as the scheme is centralized"
@@ -118,7 +121,8 @@ def downlink_powers(
             f"coupling(scheme).norm is 0, found {powers[index]:.6g} mW at {place}"
         )
     sent = powers.sum(axis=1) if powers.ndim == 2 else norm @ powers
-    _refuse(limits.over_limit(sent, scenario.radio.ap_power_mw, "radio.ap_power_mw", "AP"))
+    if powers.ndim == 2 or sent.max() > (1 + noise) * scenario.radio.ap_power_mw:
+        _refuse(limits.over_limit(sent, scenario.radio.ap_power_mw, "radio.ap_power_mw", "AP"))
     return powers
 
 
