@@ -30,6 +30,7 @@ CASES = {
     "sequential": engine.case_sequential,
     "rayleigh": sampling.case_rayleigh,
     "rician": sampling.case_rician,
+    "calibration": sampling.case_calibration,
     "K-error": sampling.case_k_error,
     "figures": sampling.case_figures,
     "scaling": engine.case_scaling,

@@ -96,6 +96,35 @@ def case_rician():
     yield _efficiency(scenario, 200_000, 5)
 
 
+def case_calibration():
+    """reported over true error, and the bias, over 40 repeats on three fixed networks"""
+    rayleigh = {"channel": {"los_range_m": 0}, "pilots": {"length": 5}}
+    networks = [
+        {"network": {"aps": 10, "ues": 10}, "pilots": {"length": 5}},
+        rayleigh | {"network": {"aps": 16, "ues": 10}},
+        rayleigh | {"network": {"aps": 50, "ues": 10, "antennas_per_ap": 1}},
+    ]
+    fields = {"schemes": ["c-mmse", "l-mmse-lsfd"], "bounds": ["uatf", "standard", "genie"]}
+    scenarios = [repeatable(network) | fields for network in networks]
+    long = {"realizations": 50_000, "setups": 2, "seed": 1}
+    truths = [cfobe.run(one | long, progress=False).series for one in scenarios]
+    settings = [{"realizations": 200}, {"realizations": 1000}]
+    settings += [{"precision": value, "realizations": 50_000} for value in (0.05, 0.02)]
+    for setting in settings:
+        ratios, biases = [], []
+        for scenario, truth in zip(scenarios, truths, strict=True):
+            found = cfobe.run(scenario | setting | {"setups": 40}, progress=False).series
+            for one, exact in zip(found, truth, strict=True):
+                misses = one.se - np.mean(exact.se, axis=0)
+                ratios.append(one.sampling_error / np.sqrt(np.mean(misses**2)))
+                biases.append(misses.mean() / one.sampling_error)
+        name, value = next(iter(setting.items()))
+        measured = f"{name} {value}: {min(ratios):.2f} to {max(ratios):.2f}; "
+        measured += f"bias {min(biases):.2f} to {max(biases):.2f} of the reported error"
+        met = min(ratios) > 0.7 and max(ratios) < 1.4 and np.abs(biases).max() < 0.5
+        yield measured, "0.7 to 1.4; bias under 0.5", met
+
+
 def _error_ratios(scenario, plain, setups):
     """Of each Monte Carlo series' sampling error, over that of 1000 plain realizations."""
     plain = plain | {"sampling": "plain", "realizations": 1000}
