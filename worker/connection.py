@@ -25,11 +25,12 @@ HUNG_SECONDS = 0.5
 
 _CLUSTER_ERRORS = exceptions.ClusterCrossSlotError, exceptions.ClusterDownError, exceptions.AskError
 _LOGIN_ERRORS = exceptions.AuthenticationError, exceptions.AuthenticationWrongNumberOfArgsError
+_SHARED = {"append": [], "cache_put": ["cache"], "cache_drop": ["cache"]}
 
 
 @cache
 def script_source(name: str) -> bytes:
-    shared = ["common"] + ["queues", "jobs", "leases"] * (name not in ("append", "cache_put"))
+    shared = ["common", *_SHARED.get(name, ["queues", "leases", "jobs"])]
     paths = [*(f"shared/{part}" for part in shared), name]
     parts = ((files("worker") / "lua" / f"{path}.lua").read_bytes() for path in paths)
     return b"local FORMAT = %d\n" % FORMAT + b"".join(parts)
@@ -90,7 +91,16 @@ class Connection:
         return StoreUnavailable()
 
     def run(self, script: str, *arguments: str | bytes | float) -> Any:
-        """Run one of the scripts in lua/, atomically."""
+        """Run one of the scripts in lua/, atomically. If Redis is full, the cache gives way."""
+        while True:
+            try:
+                return self._run(script, *arguments)
+            except StoreFull:
+                if not self._run("cache_drop"):
+                    # Another process may just have dropped the last of it.
+                    return self._run(script, *arguments)
+
+    def _run(self, script: str, *arguments: str | bytes | float) -> Any:
         with self() as redis:
             if script not in self._scripts:
                 self._scripts[script] = redis.register_script(script_source(script))

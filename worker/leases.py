@@ -51,14 +51,6 @@ def _claim(found: list[Any]) -> Claim:
     return Claim(attempt, plan, scenario, terms, int(spent_ms) / 1000, owner.decode(), int(format))
 
 
-class Overrun(NamedTuple):
-    """How much longer than its estimate a unit took, which counts in its owner's turns."""
-
-    lane: str
-    owner: str
-    seconds: float
-
-
 @dataclass(frozen=True)
 class Lease:
     """One process's hold on one unit. It runs out after `seconds` without renewal."""
@@ -129,10 +121,10 @@ class Lease:
 
 
 def take_turn(
-    connection: Connection, lane: str, token: str, seconds: float, last: Overrun | None = None
+    connection: Connection, lane: str, token: str, seconds: float
 ) -> tuple[Lease, Claim] | None:
     """The next unit in a stored lane, of the owner who has had the least of the workers' time."""
-    found = connection.run("take", lane, token, round(seconds * 1000), OURS.version, *last or ())
+    found = connection.run("take", lane, token, round(seconds * 1000), OURS.version)
     if found is None:
         return None
     job_id, unit, claim = found
@@ -144,7 +136,7 @@ def leases_of(connection: Connection, token: str) -> Iterator[Lease]:
     with connection() as redis:
         leases = redis.hgetall("cfobe:leases")
     for name, lease in leases.items():
-        if lease.decode().partition(" ")[2] == token:
+        if lease.decode().rpartition(" ")[2] == token:
             job_id, unit = name.decode().split(":")
             yield Lease(connection, job_id, int(unit), token, 0)
 

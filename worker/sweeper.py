@@ -27,7 +27,7 @@ def clear_expired(connection: Connection) -> None:
 
 
 def resend_stranded(connection: Connection) -> Iterator[tuple[str, str, list[int]]]:
-    """Queue the units whose lease ran out and, once a lane is empty, all that is left in it.
+    """Queue the units whose lease ran out and, once an owner's line is empty, all that is left.
 
     Jobs of earlier formats are put in line too, so that they get their turns. Many short scripts
     do it, so that Redis goes on answering.

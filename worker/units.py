@@ -16,7 +16,7 @@ from cfobe_engine.simulation import assemble, run_steps
 from worker.cache import Ration, RedisMatrixCache
 from worker.connection import WORKER_TIMEOUT, Connection
 from worker.distance import Distance
-from worker.leases import Claim, Lease, Overrun, leases_of, take_turn, tally
+from worker.leases import Claim, Lease, leases_of, take_turn, tally
 from worker.own.confinement import Killed
 from worker.own.steps import run_own_steps
 from worker.records import JobNotFound, Plan, StoreFull, StoreUnavailable, as_drawn, job_label
@@ -28,8 +28,6 @@ T = TypeVar("T")
 
 REFUSALS = 5
 """Failures in a row of one command, while Redis takes others, that show it can never succeed."""
-OVERRUN_SECONDS = 5.0
-"""A process that stays idle for so long shows that nobody waited for its last unit."""
 
 
 class Abandoned(Exception):
@@ -56,21 +54,12 @@ class UnitRunner:
         self._parsed = lru_cache(maxsize=2)(Scenario.model_validate_json)
         # The rest of that time is for the sweeper to find a lease that has run out.
         self._lease_seconds = settings.redelivery_seconds * 0.7
-        self._overrun: Overrun | None = None
-        self._overrun_until = 0.0
 
     def take_turn(self, lane: str, token: str) -> None:
         """Do the next unit that waits in a stored lane, if there is one."""
-        last = self._overrun if time.monotonic() < self._overrun_until else None
-        self._overrun = None
-        take = partial(take_turn, self._connection, lane, token, self._lease_seconds, last)
+        take = partial(take_turn, self._connection, lane, token, self._lease_seconds)
         if taken := self._if_possible(take):
-            lease, claim = taken
-            start = time.monotonic()
-            self._run(lease, claim)
-            end = time.monotonic()
-            self._overrun = Overrun(lane, claim.owner, end - start - claim.plan.unit_seconds)
-            self._overrun_until = end + OVERRUN_SECONDS
+            self._run(*taken)
 
     def run_unit(self, job_id: str, unit: int, token: str) -> None:
         """Do the unit that a message of an earlier format names, if it is still to do."""

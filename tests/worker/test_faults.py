@@ -167,3 +167,4 @@ def test_without_redis_routes_answer_503_until_it_is_back(stack):
     assert api.result(api.submit(TINY)) == library_result(TINY)
     assert api.get("/readyz").status_code == 200
     assert REDIS_PASSWORD not in api.program.log + worker.log
+    assert "DeprecationWarning" not in worker.log

@@ -237,6 +237,22 @@ def test_the_cache_leaves_room_for_jobs(connection, server):
     assert JobStore(connection).get(create(connection)).status == "queued"
 
 
+@pytest.mark.parametrize("writer", ["a submit", "a unit", "a worker's report"])
+def test_the_cache_gives_way_when_redis_is_full(connection, server, writer):
+    redis, store = server.client, JobStore(connection)
+    create(connection)
+    lease, cache = take(connection), RedisMatrixCache(connection, WorkerSettings())
+    for key in range(10):
+        cache.put(str(key), bytes(200_000))
+    redis.config_set("maxmemory", redis.info("memory")["used_memory"] - 2**20)
+    {
+        "a submit": lambda: create(connection),
+        "a unit": lambda: lease.finish([OUTCOME]),
+        "a worker's report": lambda: store.report_worker("pool", 5),
+    }[writer]()
+    assert (cache.get("0"), store.figures().cache_bytes) == (None, 0)
+
+
 def test_a_full_redis_takes_no_job_or_worker_but_lets_jobs_end(connection, server):
     store, job = JobStore(connection), create(connection)
     server.client.config_set("maxmemory", 1)

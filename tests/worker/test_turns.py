@@ -1,13 +1,18 @@
 """Whose unit is next, and what a cancel leaves behind."""
 
+import json
+import time
+
+import pytest
+
 from cfobe_engine import Scenario
 from tests.networks import TINY, library_result
 from tests.stack import kill, until
 from worker.connection import Connection
-from worker.leases import Overrun, take_turn
+from worker.leases import take_turn
 from worker.records import Plan, stored_lane
 from worker.store import JobStore
-from worker.sweeper import resend_stranded
+from worker.sweeper import clear_expired, resend_stranded
 
 LANE = stored_lane("bulk")
 
@@ -18,9 +23,13 @@ def create(connection, owner, units=100, seconds=1.0):
     return JobStore(connection).create(Scenario(), plan, **options)[0].id
 
 
-def turns(connection, count, last=None):
+def take(connection, lease_seconds=60):
+    return take_turn(connection, LANE, "token", lease_seconds)
+
+
+def turns(connection, count):
     """The owners of the next units, with a dash for an operator's."""
-    taken = [take_turn(connection, LANE, "token", 60, None if i else last) for i in range(count)]
+    taken = [take(connection) for _ in range(count)]
     return "".join(claim.owner or "-" for _, claim in filter(None, taken))
 
 
@@ -45,16 +54,79 @@ def test_long_jobs_one_after_another_gain_nothing(connection):
     assert turns(connection, 6) == "bbbbba"
 
 
-def test_a_wrong_estimate_is_corrected(connection):
-    create(connection, "a"), create(connection, "b")
+@pytest.mark.parametrize("how", ["finished", "released", "cancelled", "deleted", "run out"])
+def test_a_unit_that_stops_early_costs_only_the_time_that_it_had(connection, server, how):
+    store, job = JobStore(connection), create(connection, "a", seconds=3600)
+    create(connection, "a", seconds=3600), create(connection, "b", seconds=100)
+    server.client.hset(f"cfobe:job:{job}", "created_at", 0)
+    lease, _ = take(connection, 0.001 if how == "run out" else 60)
+    assert (lease.job_id, turns(connection, 2)) == (job, "bb")
+    {
+        "finished": lambda: lease.finish([]),
+        "released": lambda: lease.release(refund=False),
+        "cancelled": lambda: store.cancel(job),
+        "deleted": lambda: store.delete(job),
+        "run out": lambda: until(
+            lambda: clear_expired(connection) or [*resend_stranded(connection)]
+        ),
+    }[how]()
+    assert turns(connection, 3) == "abb"
+
+
+@pytest.mark.parametrize("ended", [False, True])
+def test_a_unit_that_outlasts_its_estimate_costs_all_its_time(connection, ended):
+    create(connection, "a", seconds=0.001), create(connection, "b", seconds=0.001)
+    lease, _ = take(connection)
+    time.sleep(0.03)
+    lease.finish([]) if ended else lease.renew()
+    assert turns(connection, 20) == "b" * 20
+
+
+@pytest.mark.parametrize("early", [True, False], ids=["came before it", "came after it"])
+def test_turns_outlast_a_restart_of_redis(stack, early):
+    server = stack.redis()
+    connection = Connection(server.url, 30)
+    create(connection, "a", seconds=100)
+    for _ in range(10):
+        assert take(connection)[0].renew()
+    if early:
+        create(connection, "b", seconds=100)
+    kill(server.program.process)
+    server.start()
+    connection = Connection(server.url, 30)
+    if not early:
+        create(connection, "b", seconds=100)
+    assert turns(connection, 6) == "bababa"
+
+
+def test_a_lost_unit_does_not_wait_for_anothers_backlog(stack):
+    server = stack.redis()
+    connection = Connection(server.url, 30)
+    job = create(connection, "a", units=1)
+    server.client.hset(f"cfobe:job:{job}", "created_at", 0)
+    # Redis crashes before the first renewal has put this claim on the disk.
     assert turns(connection, 1) == "a"
-    assert turns(connection, 5, Overrun(LANE, "a", 3)) == "bbbba"
-    assert turns(connection, 3, Overrun(LANE, "a", -1)) == "aba"
+    create(connection, "b")
+    kill(server.program.process)
+    server.start()
+    connection = Connection(server.url, 30)
+    assert list(resend_stranded(connection)) == [(job, "a", [0])]
+    assert turns(connection, 3) == "abb"
+
+
+def test_no_two_tickets_are_alike(connection, server):
+    """A ticket's id is the token of its lease, by which a dead process's unit is found."""
+    for _ in range(3):
+        server.client.hset(f"cfobe:job:{create(connection, 'a', units=2)}", "created_at", 0)
+    server.client.delete(f"cfobe:queue:{LANE}", f"cfobe:waiting:{LANE}:a")
+    assert len(list(resend_stranded(connection))) == 3
+    tickets = server.client.lrange(f"cfobe:queue:{LANE}", 0, -1)
+    assert len({json.loads(ticket)["headers"]["id"] for ticket in tickets}) == 6
 
 
 def test_an_owners_short_job_overtakes_their_long_one(connection):
     long, short = create(connection, "a"), create(connection, "a", units=2)
-    jobs = [take_turn(connection, LANE, "token", 60)[0].job_id for _ in range(5)]
+    jobs = [take(connection)[0].job_id for _ in range(5)]
     assert jobs == [long, long, short, short, long]
 
 

@@ -1,17 +1,6 @@
 -- Add a cache entry, dropping the oldest ones to stay within the budget.
 local key, budget, ttl_ms = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
 local draft, sent, piece = unpack(ARGV, 4)
--- Entries can be computed again, so they are neither logged to the disk nor replicated.
-redis.set_repl(redis.REPL_NONE)
-
-local function drop(old)
-  local size = redis.call('HGET', 'cfobe:cache:sizes', old)
-  redis.call('UNLINK', 'cfobe:cache:entry:' .. old)
-  redis.call('ZREM', 'cfobe:cache:expiry', old)
-  redis.call('HDEL', 'cfobe:cache:sizes', old)
-  if size then redis.call('DECRBY', 'cfobe:cache:bytes', size) end
-end
-
 local size = sent + #piece + 512 -- with Redis's own bookkeeping
 if size > budget then return end
 drop(key)

@@ -10,7 +10,7 @@ end
 local leases = redis.call('HGETALL', 'cfobe:leases')
 for i = 1, #leases, 2 do
   if tonumber(string.match(leases[i + 1], '%d+')) <= now() then
-    redis.call('HDEL', 'cfobe:leases', leases[i])
+    end_lease(split_name(leases[i]))
   end
 end
 

@@ -10,7 +10,7 @@ import cfobe
 from cfobe.errors import UserError
 from service.settings import load_settings
 from tests.networks import ENDLESS, TINY, library_result
-from tests.stack import Api, Stack
+from tests.stack import Api, Stack, bulk, kill, until
 
 KEYS = {"ada": "k-ada==", "bo": "k-bo", "operator": "k-operator", "monitor": "k-monitor"}
 
@@ -100,6 +100,17 @@ def test_each_has_their_own_idempotency_keys_and_queue_limit(lab):
         assert who.submit(ENDLESS | {"seed": seed}, **key) == jobs[seed]
     lab.bo.post(f"/jobs/{jobs[1]}/cancel").raise_for_status()
     assert [who.post("/simulations", json=TINY).status_code for who in everybody] == [429, 202, 429]
+
+
+def test_a_killed_unit_does_not_wait_out_its_estimate_behind_another_user(lab):
+    long = lab.ada.submit(ENDLESS)
+    until(lambda: lab.ada.job(long)["status"] == "running")
+    backlog = lab.bo.submit(
+        bulk(TINY | {"schemes": ["l-mmse"], "realizations": 10**4, "setups": 200})
+    )
+    kill(*lab.worker.process.children())
+    lab.worker.says(f"job={long} owner=ada unit=. attempt=2")
+    assert lab.bo.job(backlog)["progress"]["done"] < 200
 
 
 def test_the_logs_name_the_owner_and_no_key(lab):

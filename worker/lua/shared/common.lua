@@ -18,6 +18,12 @@ local function require_primary()
   if type(probe) == 'table' and string.find(probe.err, 'READONLY') then error(probe) end
 end
 
+-- A part of a job if it is small, to spare its reader a round trip; otherwise ''.
+local function if_small(id, part)
+  local key = job_key(id, part)
+  return redis.call('STRLEN', key) <= 16384 and redis.call('GET', key) or ''
+end
+
 -- A draft can lose its end in a failover, or be cleared away in an outage.
 local function extend(draft, sent, piece)
   if redis.call('STRLEN', draft) ~= tonumber(sent) then

@@ -5,12 +5,6 @@ local RECORD = {'id', 'name', 'owner', 'status', 'done', 'total', 'hits', 'misse
   'format', 'version', 'fingerprint', 'created_at', 'started_at', 'finished_at', 'expires_at',
   'description'}
 
--- A part of a job if it is small, to spare its reader a round trip; otherwise ''.
-local function if_small(id, part)
-  local key = job_key(id, part)
-  return redis.call('STRLEN', key) <= 16384 and redis.call('GET', key) or ''
-end
-
 -- A job's small fields as one JSON object, which is empty if there is no such job. Earlier releases
 -- stored no description, so there a small scenario stands in for it.
 local function record(id)

@@ -2,8 +2,10 @@
 -- queue for the lane holds only tickets, each of which has a free process take the next unit.
 local TICKETS = 32
 local CLOCK = ':clock' -- No owner has this name.
+local tickets_made = 0 -- On some servers, the time stands still during a script.
 
 local function unit_name(id, unit) return id .. ':' .. unit end
+local function split_name(name) return string.match(name, '(.*):(.*)') end
 local function waiting_key(lane, owner) return 'cfobe:waiting:' .. lane .. ':' .. owner end
 
 -- The seconds of work that each owner has had, and as CLOCK those of the one served last.
@@ -41,8 +43,9 @@ local function balance(lane)
   local queue = 'cfobe:queue:' .. lane
   local lacking = math.min(waiting_count(lane), TICKETS) - redis.call('LLEN', queue)
   if lacking < 0 then redis.call('LTRIM', queue, -lacking, -1) end
-  for i = 1, lacking do
-    local task_id = lane .. '-' .. table.concat(redis.call('TIME'), '.') .. '-' .. i
+  for _ = 1, lacking do
+    tickets_made = tickets_made + 1
+    local task_id = lane .. '-' .. table.concat(redis.call('TIME'), '.') .. '-' .. tickets_made
     redis.call('LPUSH', queue, cjson.encode({
       body = string.format('[["%s"], {}, {}]', lane),
       ['content-type'] = 'application/json',
@@ -59,7 +62,11 @@ end
 -- An owner who has asked for nothing has saved nothing up.
 local function count_seconds(lane, owner, seconds)
   local had, clock = unpack(redis.call('ZMSCORE', turns_key(lane), owner, CLOCK))
-  redis.call('ZADD', turns_key(lane), math.max((had or 0) + seconds, tonumber(clock or 0)), owner)
+  clock = tonumber(clock or 0)
+  had = math.max(tonumber(had or 0), clock)
+  -- Only a command that changes something reaches the disk, where an account needs its clock.
+  redis.call('ZREM', turns_key(lane), owner, CLOCK)
+  redis.call('ZADD', turns_key(lane), clock, CLOCK, math.max(had + seconds, clock), owner)
 end
 
 -- The waiting owner who has had least, and how much that is.
@@ -87,19 +94,6 @@ local function enqueue(id, units)
     redis.call('ZADD', waiting_key(lane, owner), order, unit_name(id, unit))
   end
   redis.call('HSET', job_key(id), 'waits_in', lane)
-  balance(lane)
-end
-
--- Take all of a job's units out of line, and void their leases.
-local function withdraw(id)
-  local lane, last = lane_of(id), unit_count(id)
-  local waiting, names = waiting_key(lane, owner_of(id)), {}
-  for unit = 0, last do table.insert(names, unit_name(id, unit)) end
-  -- Only a command that changes something reaches the disk, where the units that were taken remain.
-  redis.call('ZADD', waiting, 0, names[1])
-  redis.call('ZREM', waiting, unpack(names))
-  redis.call('HDEL', 'cfobe:leases', unpack(names))
-  redis.call('HDEL', job_key(id), 'waits_in')
   balance(lane)
 end
 
