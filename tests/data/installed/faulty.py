@@ -6,6 +6,7 @@ import resource
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -42,13 +43,17 @@ def hangs_in_c(setup):
 
 
 def takes_arrays(setup):
-    return [np.ones(2**21) for _ in range(MOST_MB // 16)]
+    """The limit counts address space. Writing to it would race the limit on time."""
+    return [np.empty(2**21) for _ in range(MOST_MB // 16)]
 
 
 def takes_crumbs(setup):
     """It leaves no room even for an error's message."""
     crumbs = []
-    for _ in range(MOST_MB * 2**10):
+    with suppress(MemoryError):
+        for _ in range(MOST_MB):
+            crumbs.append(np.empty(2**17))
+    for _ in range(2**17):
         crumbs.append(b"x" * (2**10 + setup.index))
 
 
