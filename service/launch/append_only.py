@@ -18,9 +18,8 @@ log = logging.getLogger(__name__)
 
 BLOCK = 2**20
 BLANK_SECTOR = bytes(512)
-_BAD_COMMAND = re.compile(
-    r"Bad file format reading|Unexpected end of file reading|unknown command '(\S*)'", re.IGNORECASE
-)
+_BAD_COMMAND = re.compile("reading the append only file")
+_UNKNOWN = re.compile(r"unknown command '(\S*)'", re.IGNORECASE)
 _BAD_BASE = re.compile(r" # .*(RDB|loading DB)")
 _BAD_MANIFEST = re.compile(r"AOF MANIFEST FILE ERROR|The AOF file .* doesn't exist")
 
@@ -75,10 +74,10 @@ class AppendOnlyFiles:
         """What to do about a server that logged this and exited, if the cause is in these files."""
         folder, spare = shlex.quote(str(self._folder)), shlex.quote(str(self._spare_name()))
         if found := _BAD_COMMAND.search(complaint):
-            files = self._command_files()
+            files, unknown = self._command_files(), _UNKNOWN.findall(complaint)
             for index, path in enumerate(files):
                 with path.open("rb") as file:
-                    end = _end_of_commands(file, unknown=(found[1] or "").encode())
+                    end = _end_of_commands(file, unknown)
                 if end < (size := path.stat().st_size):
                     cuts = [(end, path), *((0, later) for later in files[index + 1 :])]
                     steps = (f"truncate -s {at} {shlex.quote(str(one))}" for at, one in cuts)
@@ -140,11 +139,11 @@ def _commands(file: BinaryIO) -> Iterator[list[bytes]]:
             yield words
 
 
-def _end_of_commands(file: BinaryIO, unknown: bytes) -> int:
+def _end_of_commands(file: BinaryIO, unknown: list[str]) -> int:
     """Where the sound commands end. A script's commands count only if all of them are there."""
     end, in_script = 0, False
     for name, *_ in _commands(file):
-        if name == unknown:
+        if name.decode() in unknown:
             break
         in_script = {b"MULTI": True, b"EXEC": False}.get(name.upper(), in_script)
         if not in_script:

@@ -97,18 +97,29 @@ def _in_a_rewrite(data, folder):
     ("pattern", "damage"),
     [
         ("*.incr.aof", lambda data, _: data.replace(b"\nZADD\r", b"\nZXDD\r")),
+        ("*.incr.aof", lambda data, _: zeroed(data, data.index(b"\n*4") + 2)),
+        ("*.incr.aof", lambda data, _: data.replace(b"*4\r\n$4\r\nZADD", b"*2\r\n$4\r\nZADD", 1)),
         ("*.incr.aof", _in_a_rewrite),
         ("*.base.rdb", lambda data, _: data[:20] + bytes(len(data) - 20)),
         ("*.manifest", lambda data, _: bytes(len(data))),
     ],
-    ids=["a command's name", "an earlier file", "the snapshot", "the manifest"],
+    ids=[
+        "a command's name",
+        "a command's start",
+        "a count",
+        "an earlier file",
+        "the snapshot",
+        "the manifest",
+    ],
 )
 def test_other_damage_gets_advice_that_works(stack, store, pattern, damage):
     (file,) = store.glob(f"appendonlydir/{pattern}")
     file.write_bytes(damaged := damage(file.read_bytes(), file.parent))
     with embedded_server(store.parent, 0) as (server, url):
         assert stack.start(server.command).process.wait(60) != 0
-        subprocess.run(server.explain().splitlines()[-1], shell=True, check=True)
+        advice = server.explain().splitlines()[-1]
+        assert ("&& truncate" in advice) == (pattern == "*.incr.aof")
+        subprocess.run(advice, shell=True, check=True)
         stack.start(server.command)
         until(lambda: "Ready to accept" in (store / "redis.log").read_text().rpartition("oO0")[2])
         assert not redis.Redis.from_url(url).exists("a", "cfobe:jobs")
