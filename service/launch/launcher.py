@@ -10,6 +10,7 @@ from pathlib import Path
 
 import httpx
 
+from cfobe.errors import UserError
 from cfobe.pool import COMPUTING_ENVIRONMENT
 from service.launch.embedded import default_data_dir, embedded_server
 from service.launch.sizing import embedded_mb, worker_count
@@ -17,8 +18,9 @@ from service.launch.supervisor import Child, Supervisor
 from service.server import listen, local_url
 from service.settings import Settings
 from worker.connection import API_TIMEOUT, Connection
+from worker.fitness import require_fit
 from worker.logs import configure_logging
-from worker.records import JobError, StoreFull
+from worker.records import JobError, StoreFull, StoreUnfit
 from worker.store import JobStore
 
 log = logging.getLogger(__name__)
@@ -47,13 +49,16 @@ def _reporting(url: str, workers: list[Child]) -> Callable[[], bool]:
 
     They cannot while it is full. The service is then ready to show jobs, and to delete them.
     """
-    store = JobStore(Connection(url, API_TIMEOUT))
+    store = JobStore(connection := Connection(url, API_TIMEOUT))
 
     def check() -> bool:
         try:
+            require_fit(connection)
             if workers:
                 store.report_worker("the launcher", 0)
             return {worker.name for worker in workers} <= set(store.workers())
+        except StoreUnfit as error:
+            raise UserError(str(error)) from None
         except StoreFull:
             return True
         except JobError:

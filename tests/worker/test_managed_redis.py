@@ -173,13 +173,16 @@ def test_a_cluster_is_refused_at_start_up(stack):
 
 def test_a_cluster_that_comes_later_is_given_no_job(stack):
     address = stack.relay(SimpleNamespace(port=free_port()))
-    worker, api = stack.node(address), stack.api(address)
+    worker, serve = stack.node(address), stack.cfobe("serve", "--port", 0, redis_url=address.url)
+    api = stack.api(address)
+    serve.says("connecting to the Redis")
     server = cluster(stack)
     address.target = server.port
     for answer in api.get("/readyz"), api.post("/simulations", json=TINY):
         assert (answer.status_code, "Redis Cluster" in answer.text) == (503, True)
     worker.says("Redis Cluster")
     assert len(worker.log.splitlines()) <= 3, worker.log
+    assert (serve.process.wait(30), "error: the job store" in serve.log) == (1, True)
 
     address.target = stack.redis().port
     server.client.client_kill_filter(_type="normal")
