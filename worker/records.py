@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from cfobe_engine import Scenario
+from cfobe_engine import Result, Scenario
 from cfobe_engine.report.result import ResultSummary
 from cfobe_engine.report.series import Record
 
@@ -15,10 +15,19 @@ FORMAT = 3
 
 Lane = Literal["quick", "bulk"]
 
+_RELEASES = {1: "0.1.0", 2: "0.2.0"}
+
 
 def as_drawn(scenario: Scenario, format: int) -> Scenario:
     """With the sampling of the release that stored it."""
-    return scenario.as_run_by({1: "0.1.0", 2: "0.2.0"}.get(format))
+    return scenario.as_run_by(_RELEASES.get(format))
+
+
+def credited(result: Result, format: int) -> Result:
+    """To the release whose sampling it has, since only that tells how to run it again."""
+    if as_drawn(result.scenario, format) is result.scenario:
+        return result
+    return result.model_copy(update={"engine_version": _RELEASES[format]})
 
 
 def stored_lane(lane: str, format: int = FORMAT) -> str:

@@ -19,7 +19,15 @@ from worker.distance import Distance
 from worker.leases import Claim, Lease, leases_of, take_turn, tally
 from worker.own.confinement import Killed
 from worker.own.steps import run_own_steps
-from worker.records import JobNotFound, Plan, StoreFull, StoreUnavailable, as_drawn, job_label
+from worker.records import (
+    JobNotFound,
+    Plan,
+    StoreFull,
+    StoreUnavailable,
+    as_drawn,
+    credited,
+    job_label,
+)
 from worker.settings import WorkerSettings
 from worker.store import JobStore
 
@@ -122,7 +130,7 @@ class UnitRunner:
                     place = f"on the worker at {socket.gethostname()}"
                     scenario = terms.runnable(scenario, self._methods, place)
                 if unit == plan.units:
-                    self._succeed(job_id, owner, self._assembled(lease, scenario, plan, checkpoint))
+                    self._succeed(job_id, claim, self._assembled(lease, scenario, plan, checkpoint))
                     return
                 complete = self._compute(lease, scenario, claim, checkpoint)
         except Abandoned:
@@ -162,7 +170,7 @@ class UnitRunner:
             self._cache.flush()
         if claim.plan.units > 1:
             return self._patiently(lambda: lease.finish(outcomes, seconds))
-        self._succeed(lease.job_id, claim.owner, assemble(scenario, outcomes), tally(outcomes))
+        self._succeed(lease.job_id, claim, assemble(scenario, outcomes), tally(outcomes))
         return False
 
     def _assembled(
@@ -178,9 +186,12 @@ class UnitRunner:
 
         return assemble(scenario, outcomes())
 
-    def _succeed(self, job_id: str, owner: str, result: Result, counts: Sequence[int] = ()) -> None:
+    def _succeed(
+        self, job_id: str, claim: Claim, result: Result, counts: Sequence[int] = ()
+    ) -> None:
+        result = credited(result, claim.format)
         self._patiently(lambda: self._store.succeed(job_id, result, counts))
-        log.info("%s succeeded", job_label(job_id, owner))
+        log.info("%s succeeded", job_label(job_id, claim.owner))
 
     def _patiently(self, action: Callable[[], T]) -> T:
         """Wait for Redis to come back, so that an outage loses no computed work."""

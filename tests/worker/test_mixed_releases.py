@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import cfobe
 from tests.installed import EVERY_KIND, SOUND, own_result
 from tests.networks import TINY, library_result
 from tests.stack import Api, kill, until
@@ -104,6 +105,10 @@ def test_an_upgrade_from_the_second_release(stack, released):
         assert_allclose(found["se"], expected["se"], rtol=1e-9)
         data = new.get(f"/jobs/{done}/dataset.npz", params={"scheme": expected["scheme"]})
         assert_allclose(np.load(io.BytesIO(data.content))["se"], expected["se"], rtol=1e-9)
+    # So it does when the result is run again.
+    (stack.folder / "saved.json").write_text(json.dumps(new.result(waiting)))
+    again = cfobe.run(stack.folder / "saved.json")
+    assert_allclose(again.series[1].se, finished["series"][1]["se"], rtol=1e-9)
     old.get(f"/jobs/{theirs}/result.csv").raise_for_status()
     assert old.get("/jobs").json() == new.get("/jobs").json()
     assert "stored in format 3" in old.get(f"/jobs/{ours}").json()["detail"]
