@@ -60,7 +60,7 @@ def assert_recovers(api, job):
 
 
 def test_serve_replaces_each_killed_part(stack):
-    api = stack.serve(workers=1)
+    api = stack.serve(workers=1, redelivery_seconds=3)
     api.headers["Connection"] = "close"  # A kept connection would die with the API.
     for victims in (
         lambda: api.program.child("pool-").children(),
@@ -78,7 +78,7 @@ def test_serve_replaces_each_killed_part(stack):
 
 
 def test_a_killed_serve_starts_again_and_resumes(stack):
-    api = stack.serve(workers=1)
+    api = stack.serve(workers=1, redelivery_seconds=3)
     for how_many in None, 1:  # All its processes at once, then the launcher alone.
         with served_job(api) as job:
             family = api.program.family

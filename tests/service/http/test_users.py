@@ -111,6 +111,7 @@ def test_a_killed_unit_does_not_wait_out_its_estimate_behind_another_user(lab):
     kill(*lab.worker.process.children())
     lab.worker.says(f"job={long} owner=ada unit=. attempt=2")
     assert lab.bo.job(backlog)["progress"]["done"] < 200
+    assert f"job={long} owner=ada sent" not in lab.worker.log  # It did not wait for the sweeper.
 
 
 def test_the_logs_name_the_owner_and_no_key(lab):
