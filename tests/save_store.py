@@ -32,6 +32,15 @@ UNFINISHED = ruled_by("top_share") | {"schemes": ["l-mmse"], "setups": 6, "reali
 KEYS = {"api_keys": "operator", "users": "ada=ada"}
 
 
+def as_far_as(saved, found):
+    """`found` without the fields that were added since `saved`, at any depth."""
+    if isinstance(saved, dict) and isinstance(found, dict):
+        return {name: as_far_as(saved[name], found[name]) for name in saved if name in found}
+    if isinstance(saved, list) and isinstance(found, list) and len(saved) == len(found):
+        return list(map(as_far_as, saved, found))
+    return found
+
+
 def anonymous(member):
     member.uid = member.gid = 0
     member.uname = member.gname = ""

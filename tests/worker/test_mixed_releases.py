@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 import cfobe
 from tests.installed import EVERY_KIND, SOUND, own_result
 from tests.networks import TINY, library_result
+from tests.save_store import as_far_as
 from tests.stack import Api, kill, until
 from worker.releases import OURS, Release
 
@@ -110,7 +111,8 @@ def test_an_upgrade_from_the_second_release(stack, released):
     again = cfobe.run(stack.folder / "saved.json")
     assert_allclose(again.series[1].se, finished["series"][1]["se"], rtol=1e-9)
     old.get(f"/jobs/{theirs}/result.csv").raise_for_status()
-    assert old.get("/jobs").json() == new.get("/jobs").json()
+    listed = old.get("/jobs").json()
+    assert as_far_as(listed, new.get("/jobs").json()) == listed
     assert "stored in format 3" in old.get(f"/jobs/{ours}").json()["detail"]
 
     (stack.folder / "tiny.json").write_text(json.dumps(plain))

@@ -7,17 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.installed import own_result
-from tests.save_store import KEYS, STORES
+from tests.save_store import KEYS, STORES, as_far_as
 from worker.records import FORMAT
-
-
-def as_far_as(saved, found):
-    """`found` without the fields that were added since `saved`, at any depth."""
-    if isinstance(saved, dict) and isinstance(found, dict):
-        return {name: as_far_as(saved[name], found[name]) for name in saved if name in found}
-    if isinstance(saved, list) and isinstance(found, list) and len(saved) == len(found):
-        return list(map(as_far_as, saved, found))
-    return found
 
 
 def test_only_added_fields_are_overlooked():
