@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run install test lint openapi clients benchmark validate
+.PHONY: run install test lint openapi gallery clients benchmark validate
 
 # Serve, and send an example through HTTP once the service is ready.
 run: .venv/installed
@@ -28,6 +28,11 @@ lint: .venv/installed-dev
 
 openapi: .venv/installed
 	$(BIN)/python openapi/export.py
+
+gallery: .venv/installed
+	cd examples/gallery && for script in *.py; do \
+	  echo "== $$script" && ../../$(BIN)/python $$script || exit 1; \
+	done
 
 clients: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" sh openapi/generate-clients.sh clients

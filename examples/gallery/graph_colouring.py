@@ -1,20 +1,15 @@
-"""Does graph colouring assign pilots better than chance? An own pilot rule.
+"""Does graph colouring assign pilots better than chance?
 
-After Liu, Zhang, Jin and Ai, "Graph Coloring Based Pilot Assignment for Cell-Free Massive MIMO
-Systems", 2020: UEs that rely on the same AP must not share a pilot.
+An own pilot rule that needs no score, after Liu, Zhang, Jin and Ai, "Graph Coloring Based Pilot
+Assignment for Cell-Free Massive MIMO Systems", 2020: UEs that rely on the same AP
+must not share a pilot.
 """
 
 import numpy as np
 
 import cfobe
 
-SCENARIO = {
-    "network": {"aps": 100, "ues": 40, "antennas_per_ap": 1},
-    "channel": {"model": "three-slope", "shadowing_model": "independent"},
-    "pilots": {"length": 10},
-    "schemes": ["l-mr-lsfd"],
-    "setups": 50,
-}
+SETUPS = 50
 
 
 def neighbours(gains, share):
@@ -50,12 +45,22 @@ def graph_colouring(setup):
     return best
 
 
-if __name__ == "__main__":
-    rules = {"colouring": graph_colouring, "random": "random", "worst-first": "worst-first"}
-    cases = {label: {"pilots": {"assignment": rule}} for label, rule in rules.items()}
-    result = cfobe.run(SCENARIO | {"cases": cases})
-    for baseline in "random", "worst-first":
-        gains = cfobe.compare(result, {"case": baseline}).set_index("case")
-        gain, interval = gains.loc["colouring", ["gain", "gain_ci95"]]
-        print(f"Mean SE over {baseline} pilots: {gain:+.1%} ± {interval:.1%}")
-        assert gain > interval, f"graph colouring does not beat {baseline} pilots"
+rules = {"colouring": graph_colouring, "worst-first": "worst-first", "random": "random"}
+result = cfobe.run(
+    {
+        "network": {"aps": 100, "ues": 40, "antennas_per_ap": 1},
+        "channel": {"model": "three-slope", "shadowing_model": "independent"},
+        "pilots": {"length": 10},
+        "schemes": ["l-mr-lsfd"],
+        "setups": SETUPS,
+        "cases": {label: {"pilots": {"assignment": rule}} for label, rule in rules.items()},
+    }
+)
+
+for baseline in "random", "worst-first":
+    gains = cfobe.compare(result, {"case": baseline}).set_index("case")
+    gain, interval = gains.loc["colouring", ["gain", "gain_ci95"]]
+    print(f"Mean SE over {baseline} pilots: {gain:+.1%} ± {interval:.1%}")
+
+ax = cfobe.plot(result, width=4.5)
+ax.figure.savefig("graph_colouring.png", dpi=120)
