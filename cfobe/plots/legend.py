@@ -144,7 +144,6 @@ class AxesLegend:
                     room = Room(axes, renderer)
                     for legend in legends:
                         if not room.spot(*sizes[legend]).covered:
-                            legend.set_in_layout(False)
                             return legend
                 self._set_limits(natural)
             return None

@@ -1,5 +1,6 @@
 """A legend in each number of columns, and one that finds its own place when it is drawn."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,6 +24,11 @@ class PlacedLegend(Legend):
     below = False
     spans_figure = False
 
+    def get_in_layout(self) -> bool:
+        """Inside, it needs no room, and each look at it would search for its place."""
+        is_moved = self.get_bbox_to_anchor() is not self.parent.bbox or vars(self)["_loc_real"] != 0
+        return super().get_in_layout() and (self.below or is_moved)
+
     def size(self, renderer: RendererBase) -> tuple[float, float]:
         box = self.get_children()[0].get_bbox(renderer)  # type: ignore[attr-defined]
         return box.width, box.height
@@ -32,11 +38,14 @@ class PlacedLegend(Legend):
     ) -> tuple[float, float]:
         """matplotlib's tries only nine places, and sees no error bars or markers."""
         axes: Any = self.axes
+        if self.get_bbox_to_anchor() is not axes.bbox:
+            return super()._find_best_position(width, height, renderer)  # type: ignore[misc]
         if not self.below:
             return Room(axes, renderer).spot(width, height)[:2]
-        ticks = axes.xaxis.get_tightbbox(renderer) if axes.axison else None
-        above = axes.figure.bbox if self.spans_figure else axes.bbox
-        top = min((ticks or axes.bbox).y0, axes.bbox.y0) - renderer.points_to_pixels(3)
+        ticks: Any = axes.xaxis.get_tightbbox(renderer) if axes.axison else None
+        above: Any = axes.figure.bbox if self.spans_figure else axes.bbox
+        gap: Any = renderer.points_to_pixels(3)
+        top = min((ticks or axes.bbox).y0, axes.bbox.y0) - gap
         return above.intervalx.mean() - width / 2, top - height
 
 
@@ -74,8 +83,17 @@ class Shapes:
                 self._grids.append((grid, width))
 
     def _heading(self, width: float) -> str:
-        sheet = self._sheet
-        return "\n".join(sheet.wrap(line, width, sheet.small_size) for line in self._held.heading)
+        """Broken at its commas first."""
+        sheet, size, lines = self._sheet, self._sheet.small_size, []
+        for sentence in self._held.heading:
+            first, *parts = re.split("(?<=,) ", sentence)
+            lines.append(first)
+            for part in parts:
+                if sheet.text_width(joined := f"{lines[-1]} {part}", size) <= width:
+                    lines[-1] = joined
+                else:
+                    lines.append(part)
+        return "\n".join(sheet.wrap(line, width, size) for line in lines)
 
     def _legend(self, grid: Grid, heading: str, **style: Any) -> PlacedLegend:
         blank = Entry(Line2D([], [], linestyle="none"), "")

@@ -128,3 +128,15 @@ def test_each_subplot_keeps_its_own():
     figure.canvas.draw()
     assert entries(left) == [*SCHEMES, INTERVAL]
     assert entries(right) == ["mine", "textbook", "mine too", INTERVAL]
+
+
+@pytest.mark.parametrize("afterwards", [False, True])
+def test_an_anchor_outside_is_followed_and_counts_in_the_layout(afterwards):
+    axes, anchor = plot(swept(), scheme="l-mr"), (1.02, 0, 0.5, 1)
+    if afterwards:
+        axes.get_legend().set_bbox_to_anchor(anchor)
+    else:
+        axes.legend(bbox_to_anchor=anchor)
+    axes.figure.canvas.draw()
+    box = axes.get_legend().get_window_extent()
+    assert axes.bbox.x1 < box.x0 and box.x1 == axes.get_tightbbox().x1
