@@ -54,7 +54,8 @@ def test_a_volatile_policy_evicts_only_the_cache(lab, policy):
     assert redis.keys("cfobe:cache:entry:*")
     squeeze(redis, policy)
     assert redis.keys("cfobe:cache:entry:*") == []
-    assert (api.get("/jobs").json(), api.result(job)) == (listed, before)
+    assert api.get("/jobs").json() == listed
+    assert api.result(job) == before
     assert api.submit(TINY, **key) == job
     assert "warnings" not in until(
         lambda: (ready := api.get("/readyz")).is_success and ready.json()
@@ -146,6 +147,7 @@ def test_a_replica_does_not_fill_a_workers_log(stack):
     start = server.client.info()["total_connections_received"]
     until(lambda: server.client.info()["total_connections_received"] > start + 60)
     assert len(worker.log.splitlines()) <= 30, worker.log
+    assert 1 <= worker.log.count("Connection to broker lost") <= 2
 
 
 def refusals(stack, url, commands=(["api", "--port", 0],)):

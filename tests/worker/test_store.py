@@ -108,10 +108,15 @@ def test_a_process_that_ignores_a_cancel_is_ended(connection, server, stack):
 
 def test_ended_jobs_expire_whole_and_active_ones_stay(connection, server):
     store = JobStore(connection)
-    active, ended = create(connection, 1e-7), create(connection, 1e-7, key="k")
+    ended, _, active = (
+        create(connection, 1e-7, key="k"),
+        create(connection),
+        create(connection, 1e-7),
+    )
     store.fail(ended, "cause")
-    until(lambda: store.page(None, 10, None).total == 1)
-    until(lambda: not server.client.keys(f"*{ended}*") + server.client.keys("*idempotency*"))
+    # It lies beyond the page, so nobody looks at it.
+    until(lambda: store.page(None, 1, None).total == 2)
+    assert server.client.keys(f"*{ended}*") + server.client.keys("*idempotency*") == []
     with pytest.raises(JobNotFound):
         store.get(ended)
     assert store.get(active).expires_at is None
