@@ -1,5 +1,6 @@
 """A metric as bars, in a group for each setting. They lie on their side where they would crowd."""
 
+import itertools
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from cfobe.plots import labels
 from cfobe.plots.choice import PlotChoice
 from cfobe.plots.counts import count_formatter
 from cfobe.plots.curves import (
+    Curve,
     bound_name,
     chosen_curves,
     distinct,
@@ -21,6 +23,7 @@ from cfobe.plots.curves import (
     shared_words,
 )
 from cfobe.plots.key import Key, error_bar_entry, ring_entry
+from cfobe.plots.readings import Mark
 from cfobe.plots.room import Side
 from cfobe.plots.sheet import LINE_HEIGHT, Sheet
 from cfobe.plots.style import ERROR_BAR, LITERAL, closed_form_ring, tint
@@ -111,15 +114,27 @@ def _frame(sheet: Sheet, layout: _Layout, metric: Metric, highest: float, room: 
         axes.set(xlim=limits, ylim=(count - 0.5, -0.5))
 
 
+def _shown_rows(sheet: Sheet, curves: list[Curve]) -> dict[tuple[str, str], str]:
+    """The label of each scheme and bound that is drawn, with a scheme's bounds side by side."""
+    schemes = distinct(curve.scheme for curve in curves)
+    rows: dict[tuple[str, str], list[Curve]] = {}
+    for curve in sorted(curves, key=lambda curve: schemes.index(curve.scheme)):
+        rows.setdefault((curve.scheme, curve.bound), []).append(curve)
+    several_bounds = len({bound for _, bound in rows}) > 1
+    names = [
+        own[0].name + f", {bound_name(own[0].bound, own)}" * several_bounds for own in rows.values()
+    ]
+    shown = sheet.readings.shown(names, [{"color": own[0].look.colour} for own in rows.values()])
+    return dict(itertools.compress(zip(rows, names, strict=True), shown))
+
+
 def draw_bars(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) -> Key:
     axes, (curves, uncounted) = sheet.axes, measurable(chosen_curves(result, choice), metric)
     most = MOST_BARS // len({(curve.scheme, curve.bound) for curve in curves})
     curves, left_out = first_settings(curves, min(max(most, FEWEST_GROUPS), MOST_GROUPS))
+    rows = _shown_rows(sheet, curves)
+    curves = [curve for curve in curves if (curve.scheme, curve.bound) in rows]
     settings = distinct(curve.setting for curve in curves)
-    schemes = distinct(curve.scheme for curve in curves)
-    rows = distinct((curve.scheme, curve.bound) for curve in curves)
-    rows.sort(key=lambda row: schemes.index(row[0]))
-    several_bounds = len({bound for _, bound in rows}) > 1
     # Cases may have different schemes, and a group keeps no gap for those that it lacks.
     drawn = {(curve.setting, curve.scheme, curve.bound) for curve in curves}
     groups = {setting: [row for row in rows if (setting, *row) in drawn] for setting in settings}
@@ -137,7 +152,7 @@ def draw_bars(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) 
         found = [estimate(result.scenario, curve.line[0], metric, choice.bands) for curve in own]
         (values, half), look = np.nan_to_num(found).T, own[0].look
         style: dict[str, Any] = {
-            "label": own[0].name + f", {bound_name(bound, own)}" * several_bounds,
+            "label": rows[scheme, bound],
             "facecolor": tint(look.colour, _SHADES[bound]),
             "edgecolor": tuple(0.75 * part for part in to_rgb(look.colour)),
             "hatch": look.hatch,
@@ -150,14 +165,18 @@ def draw_bars(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) 
             error: dict[str, Any] = {"yerr" if layout.upright else "xerr": half[known]}
             axes.errorbar(x, y, color="black", **error, **ERROR_BAR)
             intervals = True
-        for curve, place, value, end in zip(own, places, values, values + half, strict=True):
+        for curve, place, value, reach in zip(own, places, values, half, strict=True):
+            end, closed = value + reach, None
             for series in curve.rings:
                 closed = value_of(series, metric)
                 axes.plot(*[place, closed][order], color="0.2", **closed_form_ring(0.9))
                 end = max(end, closed)
             ends.append((place, end, _figures(value, metric)))
             highest = max(highest, end)
+            mark = Mark(style["label"], (place, value)[order], [(value, reach)], closed)
+            sheet.readings.add(settings.index(curve.setting), curve.setting, mark)
 
+    sheet.readings.metrics, sheet.readings.along = [metric], "x" if layout.upright else "y"
     _frame(sheet, layout, metric, highest, _write_values(sheet, layout, ends))
     symbols: list[Any] = [ring_entry(0.9)] * any(curve.rings for curve in curves)
     symbols += [error_bar_entry()] * intervals

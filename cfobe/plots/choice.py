@@ -38,6 +38,9 @@ class PlotChoice(Place):
     """Show the scenario's name above the plot."""
     bands: bool = True
     """Show 95% confidence intervals of the metric, as bands or error bars."""
+    hide: list[str] = Field(default_factory=list)
+    """Leave out the curve with this label, such as `DG-OBE, K = 10`. Repeat it for several. The
+    others keep their looks."""
 
 
 def plot_choice(**fields: Any) -> PlotChoice:

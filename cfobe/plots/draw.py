@@ -34,6 +34,7 @@ DRAW: dict[PlotKind, Callable[[Sheet, Result, PlotChoice, Metric], Key]] = {
 
 def _draw(sheet: Sheet, result: Result, choice: PlotChoice) -> Key:
     kind, metric = resolve(result.scenario, choice)
+    sheet.readings.hide = choice.hide
     sheet.axes.set_axisbelow(True)
     sheet.axes.grid(True, color=style.GRID, linewidth=0.5)
     earlier = {id(artist) for artist, _ in named_artists(sheet.axes)}

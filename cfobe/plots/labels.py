@@ -118,7 +118,7 @@ def _parameter_value(parameter: str, value: SweepValue) -> str:
     return f"{value:.15g}" if isinstance(value, float) else as_text(parameter, value)
 
 
-def _setting(parameter: str, value: SweepValue) -> str:
+def setting_label(parameter: str, value: SweepValue) -> str:
     if parameter == CASE:
         return str(value)
     if parameter.startswith(_PARAMETERS):
@@ -146,7 +146,7 @@ def point_label(here: Scenario, point: Point, optimum: bool = False) -> str:
 
     `optimum` says that max-min with redesigned combiners was proved to be the best.
     """
-    words = {name: _setting(name, point[name]) for name in point if _has_effect(here, name)}
+    words = {name: setting_label(name, point[name]) for name in point if _has_effect(here, name)}
     named = words.keys() & {"power.control", "power.redesign"}
     if optimum and named and here.redesigns and here.power.control == "max-min":
         words["power.redesign"] = "joint optimum"
@@ -161,7 +161,7 @@ def null_label(parameter: str) -> str:
 
 def sweep_span(parameter: str, values: list[SweepValue]) -> str:
     """Such as "from N = 2 to 8"."""
-    first, last = _setting(parameter, values[0]), _setting(parameter, values[-1])
+    first, last = setting_label(parameter, values[0]), setting_label(parameter, values[-1])
     return f"from {first} to {last.rpartition(' = ')[2]}"
 
 

@@ -72,6 +72,19 @@ class Lines:
         if not joined:
             self._unjoin([name[not by_variant] for name in self._names])
         self.labels = [", ".join(filter(None, name)) for name in self._names]
+        if not all(shown := sheet.readings.shown(self.labels, self.styles)):
+            self._keep(shown)
+
+    def _keep(self, shown: list[bool]) -> None:
+        self.curves = list(itertools.compress(self.curves, shown))
+        self.styles = list(itertools.compress(self.styles, shown))
+        self.labels = list(itertools.compress(self.labels, shown))
+        self._names = list(itertools.compress(self._names, shown))
+        used = set(itertools.chain(*self._names))
+        self._coloured = {name: style for name, style in self._coloured.items() if name in used}
+        self._dashed = {name: style for name, style in self._dashed.items() if name in used}
+        promised = len(self._coloured) * len(self._dashed)
+        self._listed |= len(self.curves) < promised and len(self.curves) <= MOST_LISTED
 
     def _set_apart(self, taken: list[tuple[Any, ...]]) -> None:
         """From an earlier plot of the same schemes on this Axes, by dashes that it has not used."""

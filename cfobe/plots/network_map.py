@@ -12,6 +12,7 @@ from cfobe.errors import invalid
 from cfobe.plots.choice import PlotChoice
 from cfobe.plots.curves import chosen_curves, shared_words
 from cfobe.plots.key import Key
+from cfobe.plots.readings import Mark
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import tint
 from cfobe_engine import Result, Scenario
@@ -105,6 +106,11 @@ def draw_map(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric) -
         raise invalid("kind", f"a map needs the setup's positions, but {error}") from None
     nodes = _Nodes(deployment.aps[:, :2], deployment.ues[:, :2])
     se = next(itertools.islice(series.se, choice.setup, None))
+
+    sheet.readings.shown([curve.name], [{"color": "0.4", "marker": "o"}])
+    for index, (place, value) in enumerate(zip(nodes.ues, se, strict=True)):
+        name = f"UE {index}, at x = {place[0]:.0f} m and y = {place[1]:.0f} m"
+        sheet.readings.add(index, name, Mark(curve.name, place, [(value, 0)]))
 
     sheet.ask_height(min(sheet.axes_width - 3 * sheet.tick_size, LARGEST_SIDE))
     side = min(sheet.axes_width, sheet.axes_height)

@@ -9,6 +9,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from cfobe.plots.fonts import current, is_chosen
+from cfobe.plots.readings import Readings
 from cfobe.plots.style import SMALLEST_TEXT
 
 LINE_HEIGHT = 1.25
@@ -26,6 +27,7 @@ class Sheet:
 
     def __init__(self, axes: Axes, alone: bool, earlier: "Sheet | None" = None) -> None:
         self.axes, self.alone = axes, alone
+        self.readings = Readings()
         self.looks: list[tuple[Any, ...]] = earlier.looks if earlier else []
         """The colour and dashes of the curves of all plots on the Axes."""
         self.swept: set[float] = earlier.swept if earlier else set()

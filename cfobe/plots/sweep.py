@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.transforms import ScaledTranslation
 
-from cfobe.metrics import COUNTS
+from cfobe.metrics import COUNTS, value_of
 from cfobe.plots import labels
 from cfobe.plots.choice import PlotChoice
 from cfobe.plots.coincidence import coinciding
@@ -16,6 +16,7 @@ from cfobe.plots.counts import CountScale
 from cfobe.plots.curves import chosen_curves, measurable
 from cfobe.plots.key import Key, band_entry, error_bar_entry
 from cfobe.plots.lines import NO_LINE, NO_MARKER, Lines, Style
+from cfobe.plots.readings import Mark
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import BAND, ERROR_BAR, closed_form_ring, tint
 from cfobe.plots.values import estimate
@@ -133,6 +134,11 @@ def draw_sweep(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric)
     floor = min(axes.dataLim.y0, 0)
     for index, (curve, style) in enumerate(zip(lines.curves, lines.styles, strict=True)):
         x, y, half = tables[index]
+        closed = {scale.place(one): value_of(one, metric) for one in curve.rings}
+        for at, drawn, *numbers in zip(x, height(y), y, half, strict=True):
+            name = labels.setting_label(axis.parameter, None if at == scale.beyond else at)
+            mark = Mark(lines.labels[index], (at, drawn), [numbers], closed.get(at))
+            sheet.readings.add(at, name, mark)
         y, ends = height(y), height(np.array([y - half, y + half]))
         joined = (x < scale.beyond) & ((x < scale.beyond).sum() > 1)
         (turn, sharing), step = turns[index], max(1, len(x) // MOST_MARKERS)
@@ -150,6 +156,7 @@ def draw_sweep(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metric)
             axes.plot(x, height(y), **style | closed_form_ring())
 
     scale.mark(sheet)
+    sheet.readings.metrics, sheet.readings.along = [metric], "x"
     sheet.label(labels.axis_label(axis.parameter), labels.METRICS[metric])
     if counts and counts.log:
         counts.mark(axes.yaxis)

@@ -10,6 +10,7 @@ from cfobe.plots.counts import CountScale
 from cfobe.plots.curves import chosen_curves, measurable
 from cfobe.plots.key import Key, error_bar_entry
 from cfobe.plots.lines import NO_LINE, Lines
+from cfobe.plots.readings import Mark
 from cfobe.plots.sheet import Sheet
 from cfobe.plots.style import ERROR_BAR, closed_form_ring
 from cfobe.plots.values import estimate
@@ -69,6 +70,11 @@ def draw_tradeoff(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metr
         for place, one_x, one_y in zip(places.astype(int), at_x, at_y, strict=True):
             size = growth[place] * style["markersize"]
             axes.plot(one_x, one_y, **style | NO_LINE | {"markersize": size})
+        for at, place in enumerate(places.astype(int)):
+            numbers = [(y[at], half_y[at]), (x[at], half_x[at])]
+            stop = labels.setting_label(along, order[place]) if along else ""
+            mark = Mark(lines.labels[index], (at_x[at], at_y[at]), numbers)
+            sheet.readings.add(place, stop, mark)
         for name, scale, value, half in ("xerr", across, x, half_x), ("yerr", up, y, half_y):
             if (known := half > 0).any():
                 ends = scale.place(np.array([value - half, value + half])) - scale.place(value)
@@ -80,6 +86,7 @@ def draw_tradeoff(sheet: Sheet, result: Result, choice: PlotChoice, metric: Metr
             axes.plot(across.place(x), up.place(y), **style | closed_form_ring(2.4))
 
     sheet.label(*(labels.METRICS[name] for name in metrics))
+    sheet.readings.metrics = metrics[::-1]
     across.mark(axes.xaxis)
     up.mark(axes.yaxis)
     key = lines.key(values, ("top",))
