@@ -63,6 +63,31 @@ def _plain_solve(ues: int, size: float) -> float:
     return 1e-6 + 10 * ues * size * PASS + (6 * ues + size) * size**2 * PRODUCT
 
 
+class Words(NamedTuple):
+    """For a reader who chooses among schemes."""
+
+    name: str
+    about: str
+
+
+_OBE = Words(
+    "Optimal bilinear equalizers (OBE)",
+    "The channel estimate times the best matrix that depends only on statistics.",
+)
+_MMSE = Words(
+    "Minimum mean-squared error (MMSE)",
+    "Suppresses interference, at the price of a linear solve in every block.",
+)
+_RZF = Words(
+    "Regularized zero forcing (RZF)", "Like MMSE, but it takes the channel estimates as exact."
+)
+_MR = Words(
+    "Maximum ratio (MR)",
+    "The channel estimate itself. It costs the least, and suppresses no interference.",
+)
+FAMILIES = _OBE, _MMSE, _RZF, _MR
+
+
 @dataclass(frozen=True)
 class Own:
     """A user's kernel, by its name."""
@@ -88,6 +113,9 @@ class Combiner:
     """A short cut to the closed form with equal weights."""
     multiplications: counts.Count | None = field(default=None, compare=False)
     """In a block, for all its vectors. None where the kernel is a user's."""
+    family: Words | None = field(default=None, compare=False)
+    about: str = field(default="", compare=False)
+    """What sets it apart in its family."""
 
     @property
     def bilinear(self) -> bool:
@@ -118,24 +146,81 @@ class Scheme:
 
 
 _C_MR = Combiner(
-    "C-MR", combiners.maximum_ratio, equal_sinr=equal_weights_sinr, multiplications=counts.nothing
+    "C-MR",
+    combiners.maximum_ratio,
+    equal_sinr=equal_weights_sinr,
+    multiplications=counts.nothing,
+    family=_MR,
+    about="Over all serving antennas at once",
 )
 _L_MR = Combiner(
-    "L-MR", combiners.maximum_ratio, equal_sinr=equal_weights_sinr, multiplications=counts.nothing
+    "L-MR",
+    combiners.maximum_ratio,
+    equal_sinr=equal_weights_sinr,
+    multiplications=counts.nothing,
+    family=_MR,
+    about="Local: at each AP",
 )
-_C_OBE = Combiner("C-OBE", combiners.maximum_ratio, "c", multiplications=counts.obe)
-_DG_OBE = Combiner("DG-OBE", combiners.maximum_ratio, "dg", multiplications=counts.obe)
-_DL_OBE = Combiner("DL-OBE", combiners.maximum_ratio, "dl", multiplications=counts.obe)
-_L_MMSE = Combiner("L-MMSE", combiners.local_mmse, multiplications=counts.local_solves)
+_C_OBE = Combiner(
+    "C-OBE",
+    combiners.maximum_ratio,
+    "c",
+    multiplications=counts.obe,
+    family=_OBE,
+    about="One matrix over all serving antennas",
+)
+_DG_OBE = Combiner(
+    "DG-OBE",
+    combiners.maximum_ratio,
+    "dg",
+    multiplications=counts.obe,
+    family=_OBE,
+    about="A matrix at each AP, designed from global statistics",
+)
+_DL_OBE = Combiner(
+    "DL-OBE",
+    combiners.maximum_ratio,
+    "dl",
+    multiplications=counts.obe,
+    family=_OBE,
+    about="A matrix at each AP, designed from its local statistics",
+)
+_L_MMSE = Combiner(
+    "L-MMSE",
+    combiners.local_mmse,
+    multiplications=counts.local_solves,
+    family=_MMSE,
+    about="Local: from each AP's own estimates",
+)
 _L_MMSE_OBE = Combiner(
-    "L-MMSE+OBE", combiners.local_mmse, "dg", multiplications=counts.weighted_local_solves
+    "L-MMSE+OBE",
+    combiners.local_mmse,
+    "dg",
+    multiplications=counts.weighted_local_solves,
+    family=_OBE,
+    about="An OBE matrix on top of local MMSE",
 )
 _LP_MMSE = Combiner(
-    "LP-MMSE", combiners.local_partial_mmse, multiplications=counts.local_partial_solves
+    "LP-MMSE",
+    combiners.local_partial_mmse,
+    multiplications=counts.local_partial_solves,
+    family=_MMSE,
+    about="Local and partial: heeds only the UEs that the AP serves",
 )
-_L_RZF = Combiner("L-RZF", combiners.local_rzf, multiplications=counts.local_solves)
+_L_RZF = Combiner(
+    "L-RZF",
+    combiners.local_rzf,
+    multiplications=counts.local_solves,
+    family=_RZF,
+    about="Local: from each AP's own estimates",
+)
 _TEAM_MMSE = Combiner(
-    "Team MMSE", combiners.team_mmse, trains=True, multiplications=counts.team_solves
+    "Team MMSE",
+    combiners.team_mmse,
+    trains=True,
+    multiplications=counts.team_solves,
+    family=_MMSE,
+    about="The best that local estimates allow",
 )
 _SEQUENTIAL_TEAM_MMSE = Combiner(
     "Sequential team MMSE",
@@ -143,15 +228,24 @@ _SEQUENTIAL_TEAM_MMSE = Combiner(
     seconds=_passed_along,
     trains=True,
     multiplications=counts.sequential_solves,
+    family=_MMSE,
+    about="For radio stripes: an AP knows the estimates of those before it",
 )
 _P_MMSE = Combiner(
-    "P-MMSE", combiners.partial_mmse, seconds=_stacked_solves, multiplications=counts.partial_solves
+    "P-MMSE",
+    combiners.partial_mmse,
+    seconds=_stacked_solves,
+    multiplications=counts.partial_solves,
+    family=_MMSE,
+    about="Partial: heeds only the UEs that share an AP",
 )
 _P_RZF = Combiner(
     "P-RZF",
     combiners.partial_rzf,
     seconds=_stacked_solves,
     multiplications=counts.partial_gram_solves,
+    family=_RZF,
+    about="Partial: heeds only the UEs that share an AP",
 )
 _C_MMSE = Combiner(
     "C-MMSE",
@@ -159,6 +253,8 @@ _C_MMSE = Combiner(
     seconds=_stacked_solves,
     standard_sinr=combiners.centralized_mmse_sinr,
     multiplications=counts.centralized_solves,
+    family=_MMSE,
+    about="Over all serving antennas, heeding every UE",
 )
 
 _CENTRALIZED = Decoder(centralized=True, knows_estimates=True, fronthaul=counts.all_samples)
@@ -195,6 +291,19 @@ SCHEMES: dict[str, Scheme] = {
     "seq-team-mmse": Scheme(_SEQUENTIAL_TEAM_MMSE, _SEQUENTIAL, optimal=True),
     "l-rzf": Scheme(_L_RZF, _EQUAL),
     "l-rzf-lsfd": Scheme(_L_RZF, _LSFD),
+}
+
+DECODER_WORDS: dict[Decoder, Words] = {
+    _CENTRALIZED: Words("Centralized", "The CPU combines the signals of all serving antennas."),
+    _EQUAL: Words("Equal weights", "Each AP combines its own antennas, and the CPU adds them up."),
+    _LSFD: Words(
+        "LSFD", "Large-scale fading decoding: the CPU gives each AP its best statistical weight."
+    ),
+    _NOPT_LSFD: Words(
+        "n-opt LSFD", "Nearly optimal LSFD, which heeds only the UEs that share an AP, and scales."
+    ),
+    _SMALL_CELL: Words("Small cell", "The best single AP decodes the UE."),
+    _SEQUENTIAL: Words("Sequential", "Each AP passes its signal on to the next."),
 }
 
 OWN_DECODERS: dict[str, tuple[str, Form | None, Decoder]] = {

@@ -1,11 +1,8 @@
 """The FastAPI application."""
 
-from pathlib import Path
 from typing import Any
 
 from fastapi import Depends, FastAPI
-from fastapi.responses import FileResponse
-from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 from cfobe_engine import __version__
@@ -17,6 +14,7 @@ from service.routes import (
     jobs,
     methods,
     metrics,
+    page,
     plots,
     presets,
     results,
@@ -25,10 +23,6 @@ from service.routes import (
     validation,
 )
 
-_WEB = Path(__file__).parent / "web"
-_PAGE_POLICY = (
-    "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'; base-uri 'none'"
-)
 _DESCRIPTION = """
 Spectral efficiency (SE) of optimal bilinear equalizers, beside MMSE and MR baselines, in cell-free
 massive MIMO over correlated Rician channels: uplink and downlink, with clusters and power control.
@@ -57,11 +51,8 @@ def create_app() -> FastAPI:
             module.router, dependencies=[Depends(check)], responses=problems(401, 403)
         )
     app.include_router(health.router)
-    app.mount("/static", StaticFiles(directory=_WEB))
-
-    @app.get("/", include_in_schema=False)
-    async def page() -> FileResponse:
-        return FileResponse(_WEB / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})
+    app.include_router(page.router)
+    app.mount("/static", page.PageFiles(directory=page.WEB))
 
     generate = app.openapi
     app.openapi = lambda: _completed(generate())  # type: ignore[method-assign]

@@ -41,3 +41,5 @@ export const parseJson = (text) => JSON.parse(text, (_, value, context) =>
 
 export const requestJson = async (path, options) =>
   parseJson(await (await request(path, options)).text());
+
+export const jobPath = (id) => `jobs/${encodeURIComponent(id)}`;

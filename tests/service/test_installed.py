@@ -82,7 +82,7 @@ def test_serve_runs_a_job(install, tmp_path, tool):
         job = api.submit({})
         assert len(api.result(job)["series"]) == 4
         files = [f"/jobs/{job}/{file}" for file in ("plot.svg", "result.csv", "result.mat")]
-        for path in "/", "/static/form.js", "/docs", "/presets/figure-1", *files:
+        for path in "/", "/static/presets/figure-1.png", "/docs", "/presets/figure-1", *files:
             assert api.get(path).status_code == 200
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.installed import EVERY_KIND, own_result
 from tests.networks import TINY
-from tests.pages import expect_plot, typed, visit
+from tests.pages import choose_schemes, downloaded, expect_plot, open_job, run, typed, visit
 
 AWKWARD = """{
   "schemes": ["OWN:Not_Here LSFD", "own:rzf", "L-MR"],
@@ -35,19 +35,22 @@ def test_own_methods_from_the_form_to_the_data_set(page, api):
     controls = page.get_by_label("Power control").locator("option")
     assert [name for name in controls.all_inner_texts() if "own" in name] == ["own:backed_off"]
 
-    page.get_by_label("Clusters").select_option("own:top_share")
+    page.get_by_label("Clusters", exact=True).select_option("own:top_share")
     expect(page.get_by_label("share", exact=True)).to_have_attribute("placeholder", "0.95")
     expect(page.get_by_label("alpha")).to_be_hidden()
-    page.get_by_label("own:rzf+lsfd").check()
+    choose_schemes(page, "own:rzf+lsfd")
     page.get_by_label("alpha").fill("0.5")
-    page.get_by_text("More settings").click()
+    page.get_by_text("Layout and channel").click()
+    page.get_by_text("Radio and pilots").click()
     page.get_by_label("AP layout").select_option("own:ring")
     page.get_by_label("Pilot power").fill("50")
     page.get_by_role("button", name="Add an axis").click()
     page.get_by_label("Field").first.select_option("parameters.share")
+    expect(page.get_by_label("Values")).to_have_value("0.475, 0.7125, 0.95")
+    expect(page.get_by_label("share", exact=True)).to_be_disabled()
     page.get_by_label("Values").fill("0.5 0.9")
     page.get_by_label("Power control").select_option("own:backed_off")
-    page.get_by_role("button", name="Run").click()
+    run(page)
     level = page.get_by_label("level")
     expect(level).to_have_accessible_description(
         "is missing, and own:backed_off has no default for it"
@@ -65,31 +68,28 @@ def test_own_methods_from_the_form_to_the_data_set(page, api):
         "power": {"control": "own:backed_off"},
     }
     assert typed(page) == scenario
-    page.get_by_role("button", name="Run").click()
+    run(page)
     expect_plot(page)
-    job = page.url.rpartition("=")[2]
+    job = open_job(page)
     assert api.result(job) == own_result(scenario)
 
-    page.get_by_text("Data set:").click()
-    page.get_by_label("Taken at").select_option("parameters.share = 0.9")
+    page.get_by_text("Data set of").click()
+    page.get_by_label("Taken at").select_option("share = 0.9")
     page.get_by_label("With the SE of").select_option("own:rzf+lsfd")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="dataset.npz").click()
     direct = api.get(f"/jobs/{job}/dataset.npz", params={"point": 1, "scheme": "own:rzf+lsfd"})
-    assert download.value.path().read_bytes() == direct.content
+    assert downloaded(page, "dataset.npz").read_bytes() == direct.content
 
 
 def test_the_controls_change_nothing_but_their_own_field(page, api):
     visit(page, api.url)
     page.locator("#json").fill(AWKWARD)
-    expect(page.get_by_label("Clusters")).to_have_value("own:Not_Here")
-    expect(page.get_by_label("own:rzf+equal")).to_be_checked()
+    expect(page.get_by_label("Clusters", exact=True)).to_have_value("own:Not_Here")
+    expect(page.locator(".chip span")).to_have_text(["Not_Here+LSFD", "rzf", "L-MR"])
     expect(page.locator("#cases dt")).to_have_text(["20", "3", "constructor"])
     expect(page.locator("#cases dd").first).to_have_text(
         "network.aps = 20, channel.los_range_m = null, parameters.alpha = 2.0"
     )
-    page.get_by_label("c-mmse").check()
-    page.get_by_label("c-mmse").uncheck()
+    choose_schemes(page, "c-mmse", "c-mmse")
     for label in "Values", "alpha", "label":
         page.get_by_label(label, exact=True).press("End")
         page.keyboard.type(" ")
@@ -113,8 +113,7 @@ def test_a_reopened_job_keeps_its_cases(page, api):
 def test_a_data_sets_warning_is_shown(page, api):
     fields = {"direction": "downlink", "power": {"control": "max-min"}, "schemes": ["dg-obe"]}
     visit(page, f"{api.url}/#job={api.submit(TINY | fields)}")
-    page.get_by_text("Data set:").click()
+    page.get_by_text("Data set of").click()
     page.get_by_label("With the SE of").select_option("dg-obe")
-    with page.expect_download():
-        page.get_by_role("button", name="dataset.mat").click()
+    downloaded(page, "dataset.mat")
     expect(page.locator("#dataset-warnings")).to_contain_text("these powers miss `se`")

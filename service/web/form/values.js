@@ -1,6 +1,6 @@
 // Values as people type them.
 
-import { parseJson } from "./api.js";
+import { parseJson } from "../api.js";
 
 const MOST_VALUES = 10_000;
 

@@ -1,6 +1,6 @@
 // What each of a scenario's cases sets. They are edited in the JSON box.
 
-import { element } from "./dom.js";
+import { element } from "../dom.js";
 import { caseLabel, isObject } from "./text.js";
 import { formatValue } from "./values.js";
 

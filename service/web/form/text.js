@@ -3,7 +3,7 @@
 // JavaScript would sort the cases whose labels are whole numbers, and would hand an own function
 // the integer 1 for a parameter that was written 1.0.
 
-import { parseJson } from "./api.js";
+import { parseJson } from "../api.js";
 
 const STRINGS = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?/g;
 const MARK = "\\u0000";
