@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run install test lint openapi gallery clients benchmark validate
+.PHONY: run install test lint openapi docs gallery clients benchmark validate
 
 # Serve, and send an example through HTTP once the service is ready.
 run: .venv/installed
@@ -28,6 +28,10 @@ lint: .venv/installed-dev
 
 openapi: .venv/installed
 	$(BIN)/python openapi/export.py
+
+docs: .venv/installed-dev
+	$(BIN)/python docs/update_reference.py
+	$(BIN)/python docs/update_outputs.py
 
 gallery: .venv/installed
 	cd examples/gallery && for script in *.py; do \

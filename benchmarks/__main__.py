@@ -8,6 +8,7 @@ from benchmarks import deployment, engine, hosts, inputs, methods, sampling, ser
 from benchmarks.report import hardware, header, row
 
 CASES = {
+    "sizes": engine.case_sizes,
     "A": engine.case_a,
     "B": engine.case_b,
     "C": engine.case_c,

@@ -59,3 +59,11 @@ SCENARIOS |= {
         "pilots": {"length": 20},
     },
 }
+
+USUAL_RUNS = {
+    "dg-obe": {"schemes": ["dg-obe"]},
+    "dg-obe, max-min": _JOINT,
+    "dg-obe, downlink max-min": _JOINT | {"direction": "downlink"},
+    "l-mmse-lsfd": {"schemes": ["l-mmse-lsfd"]},
+    "p-mmse": {"schemes": ["p-mmse"]},
+}

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 import cfobe
-from benchmarks.cases import SCENARIOS, sparse_network
+from benchmarks.cases import SCENARIOS, USUAL_RUNS, sparse_network
 from benchmarks.measure import in_draws, library, medians, memory, seconds
 from cfobe_engine import Scenario
 from cfobe_engine.numerics.arrays import keep_going
@@ -183,3 +183,11 @@ def case_cores():
     same = "identical" if results[1] == results[2] else "different"
     measured = f"{one:.1f} s and {two:.1f} s: {one / two:.2f}×, {same} numbers"
     yield measured, "two cores 1.7× one", one / two >= 1.7 and same == "identical"
+
+
+def case_sizes():
+    """one setup on one core: the paper's network; the textbook's; M=1000, K=100, 16 APs each"""
+    networks = {}, TEXTBOOK_NETWORK, sparse_network(1000)
+    for label, fields in USUAL_RUNS.items():
+        times = [medians(library(one | fields), repeats=3)[0] for one in networks]
+        yield f"{label}: {'; '.join(f'{taken:.2g} s' for taken in times)}", "none", True

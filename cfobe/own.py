@@ -20,7 +20,7 @@ def scheme(combiner: Callable[..., Any], decoder: str = "equal") -> str:
     """A scheme with your own combiner, for `schemes` or a setup's methods: `own:NAME+DECODER`.
 
     Args:
-        combiner: a function of `seen`, whose `estimates` are shaped …×A×K. It returns the
+        combiner: a function of a `Seen`, whose `estimates` are shaped …×A×K. It returns the
             combining vectors in that shape.
         decoder: `equal`, `lsfd`, `nopt-lsfd`, `small-cell`, `centralized`, or `obe` for the OBE
             weighting.

@@ -29,8 +29,10 @@ def run(
     Args:
         scenario: its fields, with a function in the place of any rule's name; a preset's name; or
             a JSON or YAML file, or a result to rerun.
-        workers: processes on this machine. By default, one for each core if the work is worth it.
-            The numbers are the same for any count.
+        workers: processes on this machine. By default, one for each core that the work is worth
+            and half the memory has room for, within any cgroup's limits. The numbers are the same
+            for any count, and the same as a service's. A script needs no main guard. The workers
+            end with the run, also on Ctrl-C; only loky's idle bookkeeping stays until Python exits.
         url: run on this cfobe service instead, with the key in `CFOBE_API_KEY` if it needs one.
         progress: whether to show a bar; by default in a terminal or notebook. Or a function that is
             called with the setups done and their total.

@@ -28,7 +28,10 @@ def scenario_of(source: Source, scheme: str | None = None) -> Scenario:
 
 
 def preset(name: str) -> dict[str, Any]:
-    """A preset's fields as a plain dict of its own, to change and run."""
+    """A preset's fields as a plain dict of its own, to change and run.
+
+    docs/scenarios.md#presets lists them.
+    """
     if not isinstance(name, str) or name.strip().lower() not in PRESETS:
         raise invalid("name", f"expected one of {', '.join(PRESETS)}, found {name!r}")
     return preset_fields(name.strip().lower())

@@ -22,15 +22,19 @@ if TYPE_CHECKING:
 
 
 def summary(result: Result) -> "DataFrame":
-    """A row for each series, with the fields of its summary. What is null there is NaN."""
+    """A pandas DataFrame with a row for each `Series`, less its arrays. What is null there is NaN.
+
+    The `case` and the swept fields are columns. An unlimited range is `inf`, and another swept null
+    is `"null"`.
+    """
     require_result(result)
     return _frame(result.series, SeriesSummary.model_fields)
 
 
 def table(result: Result, *, costs: bool = False) -> "DataFrame":
-    """A row for each UE of each setup and series, with `se`, and `power_mw` if there are powers.
+    """A DataFrame with a row for each UE of each setup and series.
 
-    `costs` adds those of the row's setup.
+    It has `se`, and `power_mw` if there are powers. `costs` adds those of the row's setup.
     """
     require_result(result)
     shapes = [(len(series.se), len(series.se[0])) for series in result.series]
@@ -55,11 +59,11 @@ def table(result: Result, *, costs: bool = False) -> "DataFrame":
 def compare(
     result: Result, baseline: str | Mapping[str, Any], *, metric: Metric = "mean"
 ) -> "DataFrame":
-    """A row for each series, with its `gain` over a baseline: a/b − 1 on the metric.
+    """A DataFrame with each series' `gain` over a baseline: a/b − 1 on the metric.
 
     `gain_ci95` is the half-width of its 95% interval over the paired setups, which is mostly far
     narrower than the two series' own intervals suggest. `difference` and `difference_ci95` are the
-    same in the metric's unit.
+    same in the metric's unit. See docs/results.md#paired-gains.
 
     Args:
         result: what `run` or `load` gave.

@@ -64,6 +64,9 @@ class Setup:
     """One deployment of a scenario, as `cfobe.setups` gives it and as an own step receives it.
 
     Its arrays are read-only, in physical units, and cover all M APs. K counts UEs, and N antennas.
+    Its stages are positions, channel, pilots, clusters and powers. Each is computed when it is
+    first read, so `gains` makes no covariance. A `scheme` may be any, also one that the scenario
+    does not list.
     """
 
     def __init__(
@@ -79,7 +82,7 @@ class Setup:
 
     @property
     def scenario(self) -> Scenario:
-        """That of its case and sweep point."""
+        """The `Scenario` at its case and sweep point, as in `setup.scenario.pilots.length`."""
         return self._scenario
 
     @property
@@ -94,7 +97,7 @@ class Setup:
 
     @property
     def rng(self) -> np.random.Generator:
-        """It depends on the seed, the index and the step that is asking, and on nothing else."""
+        """A NumPy generator that depends only on the seed, the index and the step that asks."""
         return self._stages.rng
 
     @property
@@ -138,7 +141,7 @@ class Setup:
 
     @property
     def pilot_power_mw(self) -> RealArray:
-        """Shaped K."""
+        """The power of each UE's pilot, shaped K."""
         return self._answer(PILOT_POWERS)
 
     @property
@@ -155,7 +158,11 @@ class Setup:
         ap_positions_m: ArrayLike | None = None,
         ue_positions_m: ArrayLike | None = None,
     ) -> "Setup":
-        """A new setup. Earlier stages are shared, and later ones follow the scenario's rules."""
+        """A new setup. Earlier stages are shared, and later ones follow the scenario's rules again.
+
+        So `replace(serving=S).replace(pilots=P)` drops S, and `replace(pilots=P, serving=S)` keeps
+        both.
+        """
         given = {PILOTS: pilots, PILOT_POWERS: pilot_power_mw, CLUSTERS: serving}
         given |= {APS: ap_positions_m, UES: ue_positions_m}
         checked = {}
@@ -202,13 +209,13 @@ class Setup:
             return read_only(engine.operation.settle([row], engine)[row].link_powers_mw)
 
     def coupling(self, scheme: str) -> Coupling:
-        """The arrays that give every UatF SINR at any powers, for the combiners at full power."""
+        """The `Coupling`, which gives every UatF SINR at any powers."""
         row = self._row(scheme)
         with self._engine("coupling", row) as engine:
             return engine.settled(row).coupling(row)
 
     def draw(self, realizations: int) -> Draws:
-        """Independent `channels` and their `estimates`. Each call draws anew, from `rng`."""
+        """`Draws` of the channels and their estimates. Each call draws anew, from `rng`."""
         if (
             isinstance(realizations, bool)
             or not isinstance(realizations, Integral)

@@ -23,19 +23,20 @@ class ResultSummary(Record):
 
 
 class Result(Record):
-    """Everything that a simulation found."""
+    """Everything that a simulation found, with the fields of its JSON. See docs/results.md."""
 
     scenario: Scenario
     """The request, with every default filled in."""
     engine_version: str
+    """The release that computed it."""
     warnings: list[str]
     """What may make these numbers differ from what you meant to compute."""
     methods: dict[str, str] = Field(default_factory=dict, exclude_if=lambda methods: not methods)
     """For each `own:NAME`, the SHA-256 of the function's source."""
     series: list[Series]
-    """Ordered by case and sweep point, then scheme, bound and method."""
+    """Each a `Series`, ordered by case and sweep point, then scheme, bound and method."""
     understood: Understood | None = None
-    """Null in a result of release 0.1.0."""
+    """The network's size and SNRs as they were read. Null in a result of release 0.1.0."""
 
     def __repr_args__(self) -> Iterator[tuple[str | None, object]]:
         """Sizes only, for `repr`, `str` and pretty printers alike."""

@@ -30,8 +30,11 @@ class SeriesSummary(Record):
     point: Point
     """The `case` and the swept fields' values; empty without either."""
     scheme: SchemeName
+    """Its name, as in the scenario's `schemes`."""
     bound: Bound
+    """`uatf`, `standard` or `genie`."""
     method: Method
+    """`closed-form` or `monte-carlo`."""
     mean_se: float
     """Mean SE over UEs and setups, in bit/s/Hz."""
     mean_se_ci95: float | None
@@ -71,7 +74,7 @@ class Series(SeriesSummary):
     """One scheme, bound and method at one sweep point, with every UE's SE."""
 
     se: list[list[float]] = Field(repr=False)
-    """[setup][UE], in bit/s/Hz."""
+    """[setup][UE], in bit/s/Hz, with the pilots' overhead taken off."""
     power_mw: list[list[float]] | None = Field(default=None, repr=False)
     """[setup][UE]: the data power sent by, or in the downlink to, each UE, in mW. Null for the
     uplink at full power."""

@@ -25,23 +25,26 @@ from cfobe_engine.sampling.stacking import in_slots
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Seen:
-    """What an AP or a cluster knows, in a scale where the noise is I for powers in mW.
+    """What an own combiner is given: all that an AP or a cluster knows, in many realizations.
 
-    A is N, or all antennas of a cluster. The leading axes broadcast against each other.
+    The scale is such that the noise is I for powers in mW. A is N, or all antennas of a cluster.
+    The leading axes broadcast against each other.
+
+    Attributes:
+        estimates: of all K UEs' channels, shaped …×A×K.
+        power_mw: the data powers q to design for, shaped K.
+        error_covariance: Σ q_i C_i over all UEs' estimation errors, shaped …×A×A.
+        served: whom this AP serves, or any AP of this cluster, shaped …×K.
+        gains: β, summed over a cluster, shaped …×K.
+        pilots: each UE's pilot, shaped K.
     """
 
     estimates: ComplexArray
-    """Of all K UEs, shaped …×A×K."""
     power_mw: RealArray
-    """The data powers to design for, shaped K."""
     error_covariance: ComplexArray
-    """Σ q_i C_i over all UEs, shaped …×A×A."""
     served: Mask
-    """Whom this AP serves, or any AP of this cluster, shaped …×K."""
     gains: RealArray
-    """β, summed over a cluster, shaped …×K."""
     pilots: IndexArray
-    """Shaped K."""
 
     def __post_init__(self) -> None:
         vars(self).update({name: read_only(array) for name, array in vars(self).items()})

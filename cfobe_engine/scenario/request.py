@@ -48,7 +48,11 @@ def value_reader(field: str) -> TypeAdapter[Any]:
 
 
 class Scenario(Contents):
-    """A simulation request. Every field is optional: `{}` is the paper's standard network."""
+    """A simulation request. Every field is optional: `{}` is the paper's standard network.
+
+    docs/scenarios.md lists the fields. In Python they are keywords and attributes, NumPy arrays may
+    stand for lists, and functions for the names of rules. Any other attribute is internal.
+    """
 
     _functions: Functions = PrivateAttr(default_factory=Functions)
 

@@ -11,14 +11,16 @@ from cfobe_engine.schemes.allocation import Trial
 
 
 class Coupling:
-    """What decides every UatF SINR of the combiners for full power.
+    """What `Setup.coupling` gives: every UatF SINR of the combiners for full power.
+
+    With powers q or ρ in mW (see docs/power.md#one-coupling):
 
         uplink:    SINR = q * signal / (leak @ q + norm.sum(axis=0))
         downlink:  SINR = ρ * signal / (leak.T @ ρ + 1), and the APs send norm @ ρ
 
     Attributes:
-        signal: shaped K.
-        leak: shaped K×K.
+        signal: each UE's coherent gain, shaped K.
+        leak: [k, l] is what UE k's combiner takes in of UE l beside that, shaped K×K.
         norm: each AP's share of each combiner, shaped M×K.
     """
 

@@ -12,7 +12,12 @@ from cfobe_engine.sampling.plain import PlainSampler
 
 
 class Draws(NamedTuple):
-    """Linear amplitudes, each shaped realizations×M×K×N."""
+    """What `Setup.draw` gives: independent realizations, as linear amplitudes.
+
+    Attributes:
+        channels: shaped realizations×M×K×N.
+        estimates: those of the scenario's estimator, in the same shape.
+    """
 
     channels: ComplexArray
     estimates: ComplexArray
