@@ -11,7 +11,7 @@ from cfobe_engine.scenario.request import Scenario
 from cfobe_engine.schemes.operation import RowOutcome
 
 NOISY = 0.05
-FADES_SHORTFALL = 3
+FADES_SHORTFALL = 8
 """With this many times too few realizations, the fades that they miss bias the SE."""
 
 
