@@ -44,6 +44,9 @@ def checked_baseline(scenario: Scenario, baseline: Baseline) -> Point:
             for one in choices[field]
             if one == reading and isinstance(one, bool) == isinstance(reading, bool)
         ]
+        if not matches and field == SCHEME and str(value) in scenario.cases:
+            cause = f'{value} is a case; give {{"case": "{value}"}}, or as text case={value}'
+            raise invalid("baseline", cause)
         if not matches:
             raise _not_among(field, choices[field], _named(scenario, value))
         found[field] = matches[0]

@@ -131,6 +131,12 @@ def comparison(result: Result, baseline: Baseline, metric: Metric = "mean") -> C
                     f"the {one.bound} bound of {one.scheme} is set beside the baseline's "
                     f"{other.bound} bound, as that has no {one.bound} bound"
                 )
+            if metric == "min" and _serve_others(one, other):
+                warnings.append(
+                    "some minima are not over the same UEs as the baseline's, since each leaves "
+                    "out those that cannot be served. That flatters a rule that drops UEs; the "
+                    "other metrics count them as 0"
+                )
             if own.samples is None:
                 warnings.append(
                     "some intervals are missing, as this result does not say which UEs can be "
@@ -142,6 +148,14 @@ def comparison(result: Result, baseline: Baseline, metric: Metric = "mean") -> C
         warnings=list(dict.fromkeys(warnings)),
         series=[gains[index] for index in sorted(gains)],
     )
+
+
+def _serve_others(one: Series, other: Series) -> bool:
+    def dropped(series: Series) -> list[list[int]]:
+        servable = np.asarray(1 if series.servable is None else series.servable)
+        return np.argwhere(servable == 0).tolist()
+
+    return dropped(one) != dropped(other)
 
 
 def check_baseline_counted(baseline: Point, metric: Metric) -> None:

@@ -114,8 +114,8 @@ def _write_mat(result: Result, file: IO[bytes]) -> None:
     write_mat(file, {"series": series, **_provenance(result), "warnings": tuple(result.warnings)})
 
 
-def _tex_chunks(result: Result, costs: bool = False, label: str = "result") -> Iterator[bytes]:
-    yield tex_table(result, costs, label).encode()
+def _tex_chunks(result: Result, costs: bool = False) -> Iterator[bytes]:
+    yield tex_table(result, costs).encode()
 
 
 def _spooled(write: Callable[[Result, IO[bytes]], None], result: Result) -> Iterator[bytes]:
@@ -160,13 +160,8 @@ EXPORTS = {
 }
 
 
-def exported(
-    result: Result, suffix: str, costs: bool = False, name: str = "result"
-) -> Iterator[bytes]:
-    """A CSV has the costs only on request, since programs read its columns by their places.
-
-    A LaTeX table takes its label from the file's `name`.
-    """
+def exported(result: Result, suffix: str, costs: bool = False) -> Iterator[bytes]:
+    """A CSV has the costs only on request, since programs read its columns by their places."""
     if suffix == "tex":
-        return _tex_chunks(result, costs, name)
+        return _tex_chunks(result, costs)
     return _csv_chunks(result, costs) if suffix == "csv" else EXPORTS[suffix].chunks(result)

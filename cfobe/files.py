@@ -3,34 +3,69 @@
 import json
 import os
 import shutil
-from collections.abc import Collection, Iterable
+import warnings
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
+from typing import Any
 
 from pydantic import ValidationError
 
-from cfobe.errors import UserError, require_result
+from cfobe.comparison import Comparison, comparison
+from cfobe.errors import UserError, invalid, require_result
 from cfobe.exports import EXPORTS, TABLES, exported
 from cfobe.inputs.hints import field_path
 from cfobe.inputs.intake import decode, is_result, user_path
+from cfobe.tex_table import tex_table
 from cfobe_engine import Result, __version__
+from cfobe_engine.scenario.presets import Metric
 
 RESULT_SUFFIXES = "json", *EXPORTS
 
 
-def save(result: Result, path: str | os.PathLike[str], *, costs: bool = False) -> None:
-    """Write a result as `.json`, `.csv`, `.npz`, `.mat` or `.tex`. Only JSON can be loaded again.
+def save(
+    result: Result,
+    path: str | os.PathLike[str],
+    *,
+    costs: bool = False,
+    baseline: str | Mapping[str, Any] | None = None,
+    metric: Metric = "mean",
+) -> None:
+    """Write a result in the format of the path's suffix. See docs/results.md#exports.
 
-    `.tex` is the summary as a booktabs table, to `\\input` in a paper. `costs` adds the costs to
-    it or to a CSV; the other formats always have them.
+    Args:
+        result: what `run` or `load` gave.
+        path: a `.json`, which alone can be loaded again; `.csv`, `.npz` or `.mat`; or `.tex`, for
+            the summary as a booktabs table.
+        costs: adds the costs to a table or a CSV. The other formats always have them.
+        baseline: adds each series' gain over it to a table, as `compare` gives it.
+        metric: that of the gain.
     """
     require_result(result)
+    path, gains = user_path(path), None
+    if baseline is not None:
+        if checked_suffix(path, RESULT_SUFFIXES) != "tex":
+            raise invalid(
+                "baseline", "only a .tex table has gains; cfobe.compare gives a DataFrame"
+            )
+        gains = comparison(result, baseline, metric)
+        for text in gains.warnings:
+            warnings.warn(text, stacklevel=2)
+    elif metric != "mean":
+        raise invalid("metric", "it is that of the gain, and needs a baseline")
+    save_with(result, path, costs, gains)
+
+
+def save_with(result: Result, path: Path, costs: bool, gains: Comparison | None) -> None:
+    """A LaTeX table takes its label from the file's name."""
     path = user_path(path)
     suffix = checked_suffix(path, RESULT_SUFFIXES)
     if suffix == "json":
         write(path, [result.model_dump_json().encode()])
+    elif suffix == "tex":
+        write(path, [tex_table(result, costs, path.stem, gains).encode()])
     else:
-        write(path, exported(result, suffix, costs, path.stem))
+        write(path, exported(result, suffix, costs))
 
 
 def load(path: str | os.PathLike[str]) -> Result:

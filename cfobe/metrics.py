@@ -106,3 +106,9 @@ def _lowest(series: Series, se: RealArray) -> Estimate:
         if series.min_se is None or math.isclose(each.mean(), series.min_se, rel_tol=1e-12):
             return Estimate(each.mean(), each)
     return Estimate(value_of(series, "min"), None)
+
+
+def subject(metric: Metric) -> str:
+    """What it measures, in words."""
+    words = {"p05": "5th-percentile SE", "min": "minimum SE", "energy": "energy efficiency"}
+    return words.get(metric, metric if metric in COSTS else f"{metric} SE")

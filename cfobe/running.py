@@ -40,7 +40,8 @@ def run(
 
     Raises:
         ValueError: the input is wrong, or the service refuses it. The message names the field.
-        SimulationError: a valid scenario could not be computed, or an own function failed.
+        SimulationError: a valid scenario could not be computed, or an own function failed. A
+            traceback may show a subclass of either, such as `InvalidInput` or `MethodError`.
     """
     result = execute(scenario_of(scenario), workers, url, progress, executor)
     for warning in result.warnings:

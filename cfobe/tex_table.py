@@ -7,13 +7,16 @@ from itertools import groupby
 from statistics import median
 from typing import NamedTuple
 
-from cfobe.metrics import COSTS, COUNTS, has_metric
+from cfobe.baselines import SCHEME, described
+from cfobe.comparison import Comparison, Gain
+from cfobe.metrics import COSTS, COUNTS, has_metric, subject
 from cfobe.plots import labels
 from cfobe.plots.values import estimate
 from cfobe.tex_text import escaped
 from cfobe_engine import Result, Scenario, Series
 from cfobe_engine.catalog import scheme_named
 from cfobe_engine.scenario.presets import PRESETS, Metric
+from cfobe_engine.scenario.sweeps import CASE
 
 COLUMN, PAGE, GAP = 246, 506, 6
 """Points: a little less than an IEEE column and page, and between two of the table's columns."""
@@ -30,10 +33,12 @@ _HEADINGS: dict[Metric, tuple[str, str]] = {
     "energy": ("Energy eff.", "[Mbit/J]"),
 }
 _NOTES = {
+    "Minimum": "Minimum is the mean of each setup's lowest SE.",
     "Limit": "Limit is the proved upper bound on the minimum.",
     "MC error": "MC error is one UE's Monte Carlo standard error; closed forms are exact.",
     "scalars": "Counts are for one coherence block.",
 }
+_UNSERVED = "It leaves out the UEs that cannot be served, which count as 0 elsewhere."
 Number = tuple[float, float]
 """A value and half its interval. Either may be NaN."""
 
@@ -45,6 +50,7 @@ class _Row(NamedTuple):
     limit: float | None
     error: str
     downlink: bool
+    series: Series
 
 
 class _Column(NamedTuple):
@@ -92,7 +98,7 @@ def _row(scenario: Scenario, series: Series, metrics: list[Metric]) -> _Row:
     }
     error = NONE if series.sampling_error is None else f"{series.sampling_error:.4f}"
     error = "exact" if series.method == "closed-form" else error
-    return _Row(words, numbers, series.min_se_bound, error, downlink)
+    return _Row(words, numbers, series.min_se_bound, error, downlink, series)
 
 
 def _decimals(numbers: list[Number]) -> int:
@@ -109,7 +115,7 @@ def _figures(numbers: list[Number], decimals: int) -> list[str]:
         return NONE if math.isnan(value) else f"{value:z,.{decimals}f}".replace(",", r"\,")
 
     values = [text(value) for value, _ in numbers]
-    if not any(half > 1e-9 * value for value, half in numbers):
+    if not any(half > 1e-9 * abs(value) for value, half in numbers):
         return values
     halves = [text(half) for _, half in numbers]
     widest, cells = max(halves, key=len), []
@@ -139,6 +145,28 @@ def _number_columns(rows: list[_Row]) -> tuple[list[_Column], list[_Column]]:
     return se, costs
 
 
+def _cluster_columns(scenario: Scenario, rows: list[_Row]) -> list[_Column]:
+    """Only where it varies, and is not just M."""
+    sizes = [(row.series.aps_per_ue, scenario.at(row.series.point).shape.aps) for row in rows]
+    cells = [NONE if size is None else f"{size:.1f}" for size, _ in sizes]
+    tells = len(set(cells)) > 1 and any(size != aps for size, aps in sizes)
+    return [_Column("APs", "per UE", cells)] * tells
+
+
+def _gain_column(rows: list[_Row], gains: Comparison) -> _Column:
+    def place(one: Series | Gain) -> tuple[object, ...]:
+        return *one.point.values(), one.scheme, one.bound, one.method
+
+    in_percent = {
+        place(one): (100 * one.gain, 100 * (one.gain_ci95 or math.nan))
+        for one in gains.series
+        if one.gain is not None
+    }
+    numbers = [in_percent.get(place(row.series), (math.nan, math.nan)) for row in rows]
+    cells = [re.sub(r"^-(?=\d)", "$-$", cell) for cell in _figures(numbers, 1)]
+    return _Column("Gain", r"[\%]", cells)
+
+
 def _caption(scenario: Scenario, rows: list[_Row], shared: dict[str, str]) -> str:
     directions = {"downlink" if row.downlink else "uplink" for row in rows}
     subject = f"{directions.pop().capitalize()} SE" if len(directions) == 1 else "SE"
@@ -151,11 +179,29 @@ def _caption(scenario: Scenario, rows: list[_Row], shared: dict[str, str]) -> st
     return _words(f"{scenario.name}: {caption}" if scenario.name else caption)
 
 
-def _note(columns: list[_Column]) -> str:
+def _note(columns: list[_Column], rows: list[_Row], gains: Comparison | None) -> str:
     headings = {column.heading for column in columns}
     has_intervals = any(r"\pm" in cell for column in columns for cell in column.cells)
     notes = [r"$\pm$ gives the 95\% confidence interval."] * has_intervals
-    return " ".join(notes + [note for heading, note in _NOTES.items() if heading in headings])
+    for heading in filter(headings.__contains__, _NOTES):
+        notes.append(_NOTES[heading])
+        if heading == "Minimum" and any(row.series.servable is not None for row in rows):
+            notes.append(_UNSERVED)
+    if gains:
+        notes.append(
+            _words(f"Gain is in {subject(gains.metric)} over {_named(gains)}, on paired setups.")
+        )
+    return " ".join(notes)
+
+
+def _named(gains: Comparison) -> str:
+    fields = {SCHEME: gains.baseline} if isinstance(gains.baseline, str) else gains.baseline
+    names = {field: described({field: value}) for field, value in fields.items()}
+    if CASE in fields:
+        names[CASE] = str(fields[CASE])
+    if SCHEME in fields:
+        names[SCHEME] = scheme_named(str(fields[SCHEME])).label
+    return ", ".join(names.values())
 
 
 def _line(cells: list[str]) -> str:
@@ -191,7 +237,9 @@ def _fit(columns: list[_Column]) -> tuple[str, float, int]:
     return environment, width + 2 * more * gaps, GAP // 2 + more
 
 
-def tex_table(result: Result, costs: bool = False, label: str = "result") -> str:
+def tex_table(
+    result: Result, costs: bool = False, label: str = "result", gains: Comparison | None = None
+) -> str:
     """What all rows share is in the caption. It is `table*` where a column would not hold it."""
     scenario, metrics = result.scenario, _metrics(result.scenario, costs)
     # Points that differ only in a field without effect read alike, and the first stands for them.
@@ -207,6 +255,8 @@ def tex_table(result: Result, costs: bool = False, label: str = "result") -> str
     is_grouped = len(left) > 1 and varied[0] != "Scheme"
     groups = left.pop(0).cells if is_grouped else [""] * len(rows)
     se, spent = _number_columns(rows)
+    spent = [_gain_column(rows, gains), *spent] if gains else spent
+    spent += _cluster_columns(scenario, rows)
 
     columns = [*left, *se, *spent]
     environment, width, pad = _fit(columns)
@@ -221,7 +271,7 @@ def tex_table(result: Result, costs: bool = False, label: str = "result") -> str
         _line([column.heading.replace("[", "{[}") for column in columns]),
         r"\midrule",
     ]
-    note = _note(columns)
+    note = _note(columns, rows, gains)
     foot = [rf"\par\smallskip\parbox{{{width:.0f}pt}}{{\raggedright {note}}}"] * bool(note)
     lines = [_line([*cells]) for cells in zip(*(column.cells for column in columns), strict=True)]
     caption, name = _caption(scenario, rows, shared), re.sub("[^A-Za-z0-9]+", "-", label)

@@ -18,6 +18,7 @@ from cfobe_engine.scenario.sweeps import SWEEPABLE
 
 Location = Sequence[str | int]
 _TAGS = "<one>", "<each>", "<rule>", "[key]"
+_STEPS = "network.", "channel.", "pilots.", "clusters.", "power."
 
 
 def field_path(location: Location) -> str:
@@ -134,4 +135,6 @@ def _field_hint(location: Location, value: Any) -> str:
     if names:
         return f"did you mean {' or '.join(map(repr, names))}?"
     siblings = ", ".join(path.removeprefix(prefix) for path in here)
-    return f"what it asks for is unsupported, or has another name. The fields here are {siblings}"
+    own = ". An own function's arguments go in the scenario's `parameters`" * (prefix in _STEPS)
+    cause = "what it asks for is unsupported, or has another name"
+    return f"{cause}. The fields here are {siblings}{own}"

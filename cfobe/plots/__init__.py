@@ -31,6 +31,7 @@ def plot(
     """Draw a result on the given or a new matplotlib Axes, and return it.
 
     For a new one, `ax.figure.savefig(path)` writes a file of exactly that width, fit for a paper.
+    docs/results.md#plots describes each choice.
     A font that you have set in matplotlib's rcParams is used. `ax.legend()` adds your own labelled
     curves to the legend, and takes matplotlib's options.
 

@@ -65,6 +65,14 @@ def _fit_height(figure: PaperFigure, sheet: Sheet) -> None:
         engine.execute(figure)
 
 
+def _await_own_curves(axes: Axes) -> None:
+    """A user's curves get our width, and colours that ours have not taken."""
+    taken = [line.get_color() for line in axes.lines]
+    colours = sorted((look.colour for look in style.OWN_LOOKS), key=taken.__contains__)
+    widths = [matplotlib.rcParams["lines.linewidth"]] * len(colours)
+    axes.set_prop_cycle(color=colours, linewidth=widths)
+
+
 def draw_on_figure(
     figure: PaperFigure, result: Result, choice: PlotChoice, fonts: dict[Any, Any] | None = None
 ) -> Axes:
@@ -92,6 +100,7 @@ def draw_on_figure(
         legend = AxesLegend(sheet)
         legend.after_placing = partial(_fit_height, figure, sheet)
         legend.add(key)
+        _await_own_curves(axes)
     return axes
 
 

@@ -49,7 +49,9 @@ class Lines:
         schemes = {curve.name: curve.look for curve in self.curves}
         variants = distinct(variant for _, variant in self._names)
         by_variant = len(variants) > 1 and (len(schemes) == 1 or len(settings) > len(schemes))
-        looks = dict(zip(variants, SPARE_LOOKS, strict=False)) if by_variant else schemes
+        # The first look is grey, like the keys of the schemes' dashes.
+        spare = [*SPARE_LOOKS[1:], SPARE_LOOKS[0]] if len(schemes) > 1 else SPARE_LOOKS
+        looks = dict(zip(variants, spare, strict=False)) if by_variant else schemes
         others = list(schemes) if by_variant else variants
         self._coloured = {name: look.line | {"linestyle": "-"} for name, look in looks.items()}
         self._dashed: dict[str, Style] = {}

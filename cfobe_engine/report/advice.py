@@ -85,16 +85,21 @@ def outcome_warnings(scenario: Scenario, outcomes: list[SetupOutcome]) -> Iterat
 
 def _unservable_warning(outcomes: list[SetupOutcome]) -> Iterator[str]:
     """A UE that no AP at all hears has a warning of its own."""
+    dropped = {}
     for setup, outcome in enumerate(outcomes):
         unheard = outcome.links.unheard_ues if outcome.links else []
         if ues := [ue for ue in outcome.unservable or [] if ue not in unheard]:
-            names = ", ".join(map(str, ues[:8])) + (" and more" if len(ues) > 8 else "")
-            yield (
-                f"UE {names} of setup {setup} (counted from 0) cannot be served, for want of power "
-                "or of any gain to an AP of its cluster. Such a UE gets no data power and an SE of "
-                "0, which counts in every summary but min_se"
-            )
-            return
+            dropped[setup] = ues
+    if not dropped:
+        return
+    setup, ues = next(iter(dropped.items()))
+    names = ", ".join(map(str, ues[:8])) + (" and more" if len(ues) > 8 else "")
+    total = f" In all, {sum(map(len, dropped.values()))} UEs in {len(dropped)} setups cannot."
+    yield (
+        f"UE {names} of setup {setup} (counted from 0) cannot be served, for want of power, of any "
+        f"AP in its cluster or of any gain to one.{total * (len(dropped) > 1)} Such a UE gets no "
+        "data power and an SE of 0, which counts in every summary but min_se"
+    )
 
 
 def _sampling_warnings(scenario: Scenario, outcomes: list[SetupOutcome]) -> Iterator[str]:

@@ -23,9 +23,13 @@ class Keyword(NamedTuple):
     required: bool
     kind: Kind | None
     """By its annotation, or else its default. None where text may be meant."""
+    whole: bool = False
+    """It is an `int` there, and so 2.0 is handed over as 2, which can index and count."""
 
     def read(self, value: Any) -> Any:
         """As a scenario's own field of that kind would: YAML's `no` and JSON's "0.9" are text."""
+        if self.whole and isinstance(value, float) and value.is_integer() and abs(value) < 2**31:
+            return int(value)
         if self.kind is None or not isinstance(value, str):
             return value
         reader, expected = _READERS[self.kind]
@@ -56,7 +60,8 @@ def keyword_of(argument: inspect.Parameter, names: dict[str, Any]) -> Keyword:
             is_union = typing.get_origin(hint) in (typing.Union, UnionType)
             types = list(typing.get_args(hint)) if is_union else [hint]
     kinds = {_kind(one) for one in types if one is not NoneType}
-    return Keyword(argument.default is argument.empty, kinds.pop() if len(kinds) == 1 else None)
+    kind, whole = kinds.pop() if len(kinds) == 1 else None, int in types and float not in types
+    return Keyword(argument.default is argument.empty, kind, whole)
 
 
 def _kind(cls: Any) -> Kind | None:

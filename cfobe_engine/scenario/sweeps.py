@@ -63,7 +63,8 @@ def _sweepable(parameter: str) -> str:
     parameter = parameter.strip().lower()[:200]
     if parameter not in SWEEPABLE:
         meant = " or ".join(map(repr, meant_fields(parameter, SWEEPABLE)))
-        hint = f"did you mean {meant}?" if meant else "sweeping it is unsupported"
+        other = f"an own function's argument is 'parameters.{parameter.rpartition('.')[2]}'"
+        hint = f"did you mean {meant}?" if meant else f"sweeping it is unsupported, and {other}"
         refuse((), f"{parameter!r} is not a scalar model field; {hint}")
     return parameter
 

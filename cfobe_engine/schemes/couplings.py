@@ -21,7 +21,7 @@ class Coupling:
     Attributes:
         signal: each UE's coherent gain, shaped K.
         leak: [k, l] is what UE k's combiner takes in of UE l beside that, shaped K×K.
-        norm: each AP's share of each combiner, shaped M×K.
+        norm: each AP's share of each combiner, and so of its noise, shaped M×K.
     """
 
     def __init__(self, trial: Trial) -> None:

@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +16,15 @@ from cfobe import files
 from cfobe.baselines import checked_baseline, described
 from cfobe.comparison import Comparison, Gain, check_baseline_counted, comparison
 from cfobe.errors import UserError
-from cfobe.metrics import COSTS, COUNTS
+from cfobe.metrics import COSTS, COUNTS, subject
 from cfobe.plots.choice import PLOT_FORMATS, plot_choice, resolve
 from cfobe.plots.labels import plain_text
 from cfobe.plots.render import render_plot
 from cfobe_engine import Result, Scenario
 from cfobe_engine.report import display
+from cfobe_engine.scenario.presets import Metric
 
 _KINDS_THAT_USE = {"metric": ("sweep", "bars", "tradeoff"), "setup": ("map",)}
-_METRIC_WORDS = {
-    "p05": "5th-percentile SE",
-    "min": "minimum SE",
-    "energy": "energy efficiency",
-    "fronthaul": "fronthaul",
-    "multiplications": "multiplications",
-}
 _UNITS = {"energy": "Mbit/J", "fronthaul": "scalars", "multiplications": "mult."}
 
 
@@ -56,9 +49,13 @@ class Output:
         new = self._given.get("metric") in COSTS
         return any("=" in text or new or not self.plots for text in self.baseline or ())
 
+    @property
+    def _compared(self) -> Metric:
+        return self._given.get("metric", "mean") if self._compares_the_metric else "mean"
+
     def _comparison(self, result: Result, baseline: list[str]) -> Comparison:
         metric = self._given.get("metric", "mean")
-        gains = comparison(result, baseline, metric if self._compares_the_metric else "mean")
+        gains = comparison(result, baseline, self._compared)
         if gains.metric != metric:
             warn(
                 f"--metric goes to the plot, and the gains are those of the mean; for {metric}, "
@@ -95,6 +92,12 @@ class Output:
     def save(self, result: Result) -> None:
         """Every file that can be written is, whatever becomes of the others."""
 
+        def export(path: Path) -> None:
+            gains = None
+            if self.baseline and files.checked_suffix(path, files.RESULT_SUFFIXES) == "tex":
+                gains = comparison(result, self.baseline, self._compared)
+            files.save_with(result, path, self.costs, gains)
+
         def plot(path: Path) -> None:
             suffix = files.checked_suffix(path, PLOT_FORMATS)
             files.write(path, [render_plot(result, plot_choice(**self._given), suffix)])
@@ -102,10 +105,7 @@ class Output:
         for warning in result.warnings:
             warn(warning)
         failures = []
-        for write, paths in (
-            (partial(files.save, result, costs=self.costs), self.outs),
-            (plot, self.plots),
-        ):
+        for write, paths in (export, self.outs), (plot, self.plots):
             for path in paths:
                 try:
                     write(path)
@@ -152,9 +152,8 @@ def check_target(option: str, path: Path, suffixes: Collection[str]) -> None:
 
 def _gain_caption(gains: Comparison) -> str:
     baseline = gains.baseline if isinstance(gains.baseline, str) else described(gains.baseline)
-    metric = _METRIC_WORDS.get(gains.metric, f"{gains.metric} SE")
     what = "Change" if gains.metric in COUNTS else "Gain"
-    return f"{what} in {metric} over {baseline}, on paired setups"
+    return f"{what} in {subject(gains.metric)} over {baseline}, on paired setups"
 
 
 def _gain_cells(one: Gain, digits: int) -> list[str]:

@@ -55,7 +55,8 @@ def test_each_series_has_a_row_with_its_numbers(tmp_path):
     assert r"\caption{Uplink SE over 5 setups (UatF bound, $M$~=~3, $K$~=~4, $N$~=~2)}" in text
     assert r"\label{tab:my-table}" in text and r"\begin{table*}" in text
     plain = tex_table(costed())
-    assert r"\begin{table}" in plain and "scalars" not in plain
+    assert "scalars" not in plain
+    assert r"\begin{table}" in tex_table(run(TINY | {"schemes": ["c-mmse", "l-mr"], "setups": 3}))
 
 
 def test_cases_name_their_rows_and_the_sum_is_shown_where_k_varies():
@@ -102,3 +103,19 @@ def test_a_result_without_costs_has_dashes(release):
 )
 def test_text_is_escaped(text, tex):
     assert escaped(text) == tex
+
+
+def test_a_baseline_adds_the_paired_gain_and_clusters_their_size(tmp_path):
+    baseline = {"clusters.share": 0.99, "scheme": "dg-obe"}
+    cfobe.save(costed(), tmp_path / "t.tex", baseline=baseline, metric="min")
+    text, gains = (tmp_path / "t.tex").read_text(), cfobe.compare(costed(), baseline, metric="min")
+    assert "Gain is in minimum SE over clusters.share = 0.99, DG-OBE, on paired" in text
+    assert gains.gain.min() < 0 < gains.gain.max()
+    for row, gain, series in zip(read(text), gains.itertuples(), costed().series, strict=True):
+        numbers = [100 * gain.gain, 100 * gain.gain_ci95][: 1 + bool(gain.gain)]
+        assert is_rounded(row[r"{[}\%]"].replace("$-$", "-"), *numbers)
+        assert is_rounded(row["per UE"], series.aps_per_ue)
+    with pytest.raises(ValueError, match=r"baseline: only a \.tex table"):
+        cfobe.save(costed(), tmp_path / "t.csv", baseline="l-mr")
+    with pytest.raises(ValueError, match=r"metric: .* needs a baseline"):
+        cfobe.save(costed(), tmp_path / "t.tex", metric="p05")

@@ -50,8 +50,8 @@ def test_tutorial():
     assert with_outputs(text, made) == text, "run `make docs`"
     own = made["gains"].iloc[0]
     assert f"by {own.gain:.0%} ± {own.gain_ci95:.0%}" in text
-    assert "12 strongest" in [one.get_text() for one in made["ax"].get_legend().get_texts()]
-    assert "Within 15 dB" in Path("clusters.tex").read_text()
+    assert "Target" in [one.get_text() for one in made["ax"].get_legend().get_texts()]
+    assert f"{100 * own.gain:.1f}" in Path("clusters.tex").read_text()
     assert cfobe.load("clusters.json").series == made["result"].series
 
 

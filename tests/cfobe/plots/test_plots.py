@@ -63,7 +63,7 @@ def test_sweeps_and_bars_draw_the_metric_and_its_interval(metric):
     assert_allclose([float(text.get_text()) for text in bars.texts], values, atol=0.005)
     (band,), (errors,) = lines.patches, containers(bars, ErrorbarContainer)
     low, high = np.array(intervals)[[1, 2, 0]].T
-    assert_allclose(band.get_xy()[:6], np.c_[[2, 3, 4, 4, 3, 2], np.r_[low, high[::-1]]])
+    assert_allclose(band.get_xy()[:6], np.c_[[2, 3, 4, 4, 3, 2], np.r_[low.clip(0), high[::-1]]])
     assert_allclose(np.array(errors[2][0].get_segments())[..., 1], intervals)
     assert entries(lines) == entries(bars) == ["L-MR", "95% confidence"]
 

@@ -45,6 +45,15 @@ def test_table_files_and_plot(run, tmp_path):
     assert (tmp_path / "plot.PDF").read_bytes().startswith(b"%PDF")
 
 
+def test_a_baseline_reaches_the_latex_table_and_spares_the_other_files(run, tmp_path):
+    done = run(
+        "tiny.json", "--baseline", "dl-obe", "--metric", "sum", "--out", "t.tex", "--out", "r.csv"
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Gain is in sum SE over DL-OBE" in (tmp_path / "t.tex").read_text()
+    assert (tmp_path / "r.csv").exists()
+
+
 def test_every_file_is_written_and_a_saved_result_is_plotted_and_run_again(run, tmp_path):
     choices = "--kind bars --metric min --scheme c-obe --scheme L-MR+LSFD --width 3.5 --no-title"
     files = "--out a.json --out a.csv --plot a.svg --plot a.eps"
