@@ -31,9 +31,9 @@ def update_page(page):
     """Its figures are its pictures, in order."""
     text = with_outputs(page.read_text(encoding="utf-8"), {})
     page.write_text(text, encoding="utf-8")
-    pictures = re.findall(r"pictures/\S+svg", text)
+    pictures = re.findall(r"pictures/\S+png", text)
     for picture, number in zip(pictures, plt.get_fignums(), strict=True):
-        plt.figure(number).savefig(DOCS / picture, metadata={"Date": None})
+        plt.figure(number).savefig(DOCS / picture, dpi=140)
 
 
 def update_notebook():
