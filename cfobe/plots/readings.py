@@ -78,7 +78,7 @@ class Readings:
         box, stops = axes.get_position(), sorted(self._stops)
         measures = [{"label": METRICS[one], "whole": one in COUNTS} for one in self.metrics]
         return {
-            "frame": [box.x0, 1 - box.y1, box.x1, 1 - box.y0],
+            "origin": [box.x0, 1 - box.y0],
             "along": self.along,
             "measures": measures or [{"label": "SE [bit/s/Hz]", "whole": False}],
             "curves": [

@@ -55,8 +55,10 @@ function dot({ curve, x, y }, nearest) {
   return node;
 }
 
-function guide({ at }) {
-  const [left, top, right, bottom] = drawing.frame;
+/** From the axis to the farthest mark. Beyond that, it would often cross the legend. */
+function guide({ at, marks }) {
+  const [left, bottom] = drawing.origin;
+  const [right, top] = [Math.max(...marks.map(({ x }) => x)), Math.min(...marks.map(({ y }) => y))];
   const [x, y, width, height] = drawing.along === "x" ? [at, top, 0, bottom - top] : [left, at, right - left, 0];
   const node = element("span", { className: "guide" });
   Object.assign(node.style, { left: percent(x), top: percent(y), width: percent(width), height: percent(height) });
@@ -112,7 +114,7 @@ export function showReadout(next, onToggle) {
   keepOneShown();
   Object.assign(byId("stop"), { max: next.stops.length - 1, hidden: next.stops.length < 2 });
   byId("stop").oninput = ({ target }) => read(target.valueAsNumber);
-  byId("stop-unit").textContent = next.measures.map(({ label }) => label).join(", above ");
+  byId("stop-unit").textContent = next.measures.map(({ label }) => label).join("\n");
   byId("readout-hint").textContent = [
     next.stops.length > 1 && "Point at the plot, or move the slider.", next.curves.length > 1 && "Untick a curve to hide it, in the downloaded figure too.",
   ].filter(Boolean).join(" ");

@@ -83,8 +83,9 @@ def test_a_cdf_is_read_at_the_summarys_percentiles(result):
         series = series_of(result, scheme, None)
         found = [stop["marks"][index]["numbers"][0][0] for stop in (low, middle)]
         assert found == [series.p05_se, series.median_se]
-    _, top, _, bottom = drawn["frame"]
-    assert [middle["at"], middle["marks"][0]["y"]] == pytest.approx([(top + bottom) / 2] * 2, 1e-4)
+    bottom, top = drawn["origin"][1], drawn["stops"][-1]["marks"][0]["y"]
+    assert middle["at"] == middle["marks"][0]["y"]
+    assert (bottom - middle["at"]) / (bottom - top) == pytest.approx(0.5 / (11 / 12), 1e-3)
 
 
 def test_a_map_is_read_at_its_ues(result):
