@@ -150,6 +150,15 @@ def comparison(result: Result, baseline: Baseline, metric: Metric = "mean") -> C
     )
 
 
+def optional_comparison(
+    result: Result, baseline: Baseline | None, metric: Metric
+) -> Comparison | None:
+    """For a table, which has gains only on request."""
+    if baseline is None and metric != "mean":
+        raise invalid("metric", "it is that of the gain, and needs a baseline")
+    return None if baseline is None else comparison(result, baseline, metric)
+
+
 def _serve_others(one: Series, other: Series) -> bool:
     def dropped(series: Series) -> list[list[int]]:
         servable = np.asarray(1 if series.servable is None else series.servable)

@@ -1,4 +1,4 @@
-"""A result as CSV, NumPy, MATLAB or LaTeX. docs/results.md describes the layouts.
+"""A result as CSV, NumPy or MATLAB. docs/results.md describes the layouts.
 
 The service passes results whose series and tables are fetched as they are used. So go through
 them in order, or hand a table to NumPy: an index or a length would keep the whole in memory.
@@ -15,7 +15,6 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from cfobe.mat_file import Structs, write_mat
-from cfobe.tex_table import tex_table
 from cfobe_engine import Result, Series
 from cfobe_engine.report.display import as_text
 from cfobe_engine.report.series import SeriesSummary
@@ -114,10 +113,6 @@ def _write_mat(result: Result, file: IO[bytes]) -> None:
     write_mat(file, {"series": series, **_provenance(result), "warnings": tuple(result.warnings)})
 
 
-def _tex_chunks(result: Result, costs: bool = False) -> Iterator[bytes]:
-    yield tex_table(result, costs).encode()
-
-
 def _spooled(write: Callable[[Result, IO[bytes]], None], result: Result) -> Iterator[bytes]:
     """For a format that is written out of order. A large file waits on the disk."""
     with SpooledTemporaryFile(16 * _CHUNK) as file:
@@ -151,17 +146,9 @@ EXPORTS = {
         "The result for MATLAB and Octave: the struct array `series`.",
         partial(_spooled, _write_mat),
     ),
-    "tex": Export(
-        "text/x-tex; charset=utf-8",
-        "The summary as a LaTeX table for a paper, which needs the booktabs package.",
-        _tex_chunks,
-        "Add a column for each of the three costs.",
-    ),
 }
 
 
 def exported(result: Result, suffix: str, costs: bool = False) -> Iterator[bytes]:
     """A CSV has the costs only on request, since programs read its columns by their places."""
-    if suffix == "tex":
-        return _tex_chunks(result, costs)
     return _csv_chunks(result, costs) if suffix == "csv" else EXPORTS[suffix].chunks(result)

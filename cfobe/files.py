@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cfobe.comparison import Comparison, comparison
+from cfobe.comparison import Comparison, optional_comparison
 from cfobe.errors import UserError, invalid, require_result
 from cfobe.exports import EXPORTS, TABLES, exported
 from cfobe.inputs.hints import field_path
@@ -20,7 +20,8 @@ from cfobe.tex_table import tex_table
 from cfobe_engine import Result, __version__
 from cfobe_engine.scenario.presets import Metric
 
-RESULT_SUFFIXES = "json", *EXPORTS
+_ONE_WAY = *EXPORTS, "tex"
+RESULT_SUFFIXES = "json", *_ONE_WAY
 
 
 def save(
@@ -42,17 +43,12 @@ def save(
         metric: that of the gain.
     """
     require_result(result)
-    path, gains = user_path(path), None
-    if baseline is not None:
-        if checked_suffix(path, RESULT_SUFFIXES) != "tex":
-            raise invalid(
-                "baseline", "only a .tex table has gains; cfobe.compare gives a DataFrame"
-            )
-        gains = comparison(result, baseline, metric)
-        for text in gains.warnings:
-            warnings.warn(text, stacklevel=2)
-    elif metric != "mean":
-        raise invalid("metric", "it is that of the gain, and needs a baseline")
+    path = user_path(path)
+    if baseline is not None and checked_suffix(path, RESULT_SUFFIXES) != "tex":
+        raise invalid("baseline", "only a .tex table has gains; cfobe.compare gives a DataFrame")
+    gains = optional_comparison(result, baseline, metric)
+    for text in gains.warnings if gains else ():
+        warnings.warn(text, stacklevel=2)
     save_with(result, path, costs, gains)
 
 
@@ -71,7 +67,7 @@ def save_with(result: Result, path: Path, costs: bool, gains: Comparison | None)
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a result that any release saved or served as JSON."""
     path = user_path(path)
-    if path.suffix.lower().removeprefix(".") in EXPORTS:
+    if path.suffix.lower().removeprefix(".") in _ONE_WAY:
         raise UserError(f"{path}: only a result that was saved as .json can be loaded again")
     try:
         document = json.loads(decode(path.read_bytes()))

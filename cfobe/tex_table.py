@@ -277,6 +277,8 @@ def tex_table(
     caption, name = _caption(scenario, rows, shared), re.sub("[^A-Za-z0-9]+", "-", label)
 
     text = [rf"% Made by cfobe {escaped(result.engine_version)}. It needs \usepackage{{booktabs}}."]
+    doubts = [*result.warnings, *(gains.warnings if gains else ())]
+    text += [f"% Warning: {escaped(doubt)}" for doubt in doubts]
     for number, body in enumerate(_floats(groups, lines, span)):
         text += [
             rf"\begin{{{environment}}}",

@@ -6,9 +6,10 @@ from typing import Annotated
 from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Depends, Query, Response
 
-from cfobe.comparison import Comparison, comparison
+from cfobe.comparison import Comparison, comparison, optional_comparison
 from cfobe.exports import EXPORTS, exported
 from cfobe.selection import documented_as
+from cfobe.tex_table import tex_table
 from cfobe_engine import Result
 from cfobe_engine.scenario.names import SchemeName
 from cfobe_engine.scenario.presets import Metric
@@ -20,14 +21,13 @@ from service.http.problems import problems
 router = APIRouter(tags=["results"], responses=problems(404, 409, 422, 503))
 
 _streaming = CapacityLimiter(1)
-Baseline = Annotated[
-    list[str],
-    documented_as(SchemeName | list[str]),
-    Query(
-        description="One of the job's schemes. Or, repeated, any of `scheme=l-mr`, "
-        "`case=textbook` and swept fields such as `pilots.assignment=random`."
-    ),
-]
+_BASELINE = (
+    "One of the job's schemes. Or, repeated, any of `scheme=l-mr`, `case=textbook` and swept "
+    "fields such as `pilots.assignment=random`."
+)
+_TEX = "text/x-tex; charset=utf-8"
+Baseline = Annotated[list[str], documented_as(SchemeName | list[str]), Query(description=_BASELINE)]
+Compared = Annotated[Metric, Query(description="What is compared: the UEs' SE, or a cost.")]
 
 
 @router.get("/jobs/{id}/result", response_model=Result)
@@ -38,17 +38,36 @@ def get_result(backend: Context, id: JobId) -> Response:
 
 @router.get("/jobs/{id}/comparison")
 async def get_comparison(
-    backend: Context,
-    id: JobId,
-    baseline: Baseline,
-    metric: Annotated[
-        Metric, Query(description="What is compared: the UEs' SE, or a cost.")
-    ] = "mean",
+    backend: Context, id: JobId, baseline: Baseline, metric: Compared = "mean"
 ) -> Comparison:
     """Each series' gain over a baseline, with its interval from the paired setups."""
     return await to_thread.run_sync(
         lambda: comparison(backend.store.result(id), baseline, metric), limiter=rendering
     )
+
+
+@file_route(
+    router,
+    "result.tex",
+    "get_result_tex",
+    _TEX,
+    "The summary as a LaTeX table for a paper, which needs the booktabs package.",
+)
+async def get_table(
+    backend: Context,
+    id: JobId,
+    costs: Annotated[bool, Query(description="Add a column for each of the three costs.")] = False,
+    baseline: Annotated[
+        list[str] | None, Query(description=f"Add the paired gain over this. {_BASELINE}")
+    ] = None,
+    metric: Compared = "mean",
+) -> Response:
+    def table() -> str:
+        result = backend.store.result(id)
+        return tex_table(result, costs, gains=optional_comparison(result, baseline, metric))
+
+    text = await to_thread.run_sync(table, limiter=rendering)
+    return Response(text, 200, named(id, "result.tex"), _TEX)
 
 
 def _add_export(suffix: str) -> None:

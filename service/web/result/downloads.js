@@ -3,11 +3,13 @@
 import { jobPath, request } from "../api.js";
 import { byId, element, reporting, showList } from "../dom.js";
 import { datasetQuery } from "./dataset.js";
+import { gainQuery } from "./gains.js";
 import { plotQuery } from "./plot.js";
 
 function queryOf(file) {
   if (file.startsWith("plot")) return plotQuery;
   if (file.startsWith("dataset")) return datasetQuery();
+  if (file === "result.tex") return gainQuery();
   return file === "result.csv" ? "costs=true" : "";
 }
 

@@ -23,7 +23,7 @@ function baselineFields(series) {
 }
 
 /** Empty while no baseline is chosen. */
-function gainQuery() {
+export function gainQuery() {
   const chosen = [...byId("baseline").querySelectorAll("select")].filter((list) => list.value);
   const query = new URLSearchParams(chosen.map((list) => ["baseline", list.value]));
   if (chosen.length) query.append("metric", byId("gain-metric").value);

@@ -86,6 +86,7 @@ export function showTable(series, compared, most = FIRST_ROWS) {
   byId("table-note").textContent = [
     shared.length && `All rows: ${shared.join(", ")}.`,
     "SE is in bit/s/Hz, and Mbit/s is one UE's mean rate. Fronthaul and multiplications are for one coherence block.",
+    "“5%” is over the UEs of all setups, and “lowest” is the mean of each setup's worst, so either can be the larger.",
     differing.includes("method") && "A closed form has no MC error.",
     columns.some(({ field }) => field === "min_se_bound") && "“Proved ≤” is the most that the lowest SE can be, for any powers.",
   ].filter(Boolean).join(" ");

@@ -57,6 +57,18 @@ def test_tex_is_the_librarys(swept, costs, tmp_path):
     assert text == (tmp_path / "result.tex").read_text() and ("Fronthaul" in text) == costs
 
 
+def test_tex_with_a_gain(swept, tmp_path):
+    get, result = swept
+    chosen = {"baseline": {"scheme": "c-obe", "network.ues": 4}, "metric": "p05"}
+    cfobe.save(cfobe.Result.model_validate(result), tmp_path / "result.tex", **chosen)
+    text = get("result.tex?baseline=c-obe&baseline=network.ues=4&metric=p05").text
+    assert text == (tmp_path / "result.tex").read_text() and "Gain is in" in text
+    assert text.count("\n% Warning: ") == len(result["warnings"]) > 0
+    for query, field in ("metric=p05", "metric"), ("baseline=l-mr", "baseline"):
+        refused = get(f"result.tex?{query}")
+        assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, field)
+
+
 def test_npz_and_mat(swept):
     get, result = swept
     npz = np.load(io.BytesIO(get("result.npz").content))

@@ -155,7 +155,9 @@ def test_from_the_power_model_to_a_tradeoff_a_gain_and_the_csv(page, api):
     expect(page.locator("#gain-remarks")).to_contain_text("own:rzf+lsfd is left out")
 
     assert pd.read_csv(downloaded(page, "CSV")).multiplications[0] == 48
-    assert downloaded(page, "LaTeX").read_bytes() == api.get(f"/jobs/{job}/result.tex").content
+    table = api.get(f"/jobs/{job}/result.tex?baseline=dg-obe&metric=multiplications").text
+    assert downloaded(page, "LaTeX").read_text() == table
+    assert "87.5" in table and "% Warning: own:rzf+lsfd is left out" in table
 
 
 def test_a_case_a_swept_value_and_a_metric_are_chosen_for_the_gains(page, api):
