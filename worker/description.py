@@ -64,7 +64,7 @@ def _described(fields: dict[str, Any]) -> str:
 def _span(values: list[Any]) -> str:
     if len(values) > 2 and all(type(value) in (int, float) for value in values):
         return f"{_text(min(values))} to {_text(max(values))}"
-    return _some(values, " / ")
+    return _some(values, " or ")
 
 
 def _some(values: Sequence[Any], between: str = ", ") -> str:

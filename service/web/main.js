@@ -10,9 +10,12 @@ import { linkedJob, showView } from "./views.js";
 import { vocabulary } from "./words.js";
 
 async function navigate() {
-  const following = showView() === "job" && openJob(linkedJob());
-  await listJobs();
-  if (await following) await listJobs();
+  if (showView() !== "job") return listJobs();
+  // A job's view says itself when the service is away, and when it is back.
+  const count = () => listJobs().catch(() => {});
+  const following = openJob(linkedJob());
+  await count();
+  if (await following) await count();
 }
 
 async function start() {

@@ -1,6 +1,6 @@
 // What the page calls schemes, fields, choices and jobs.
 
-import { LABELS } from "./form/layout.js";
+import { DEFAULTS, LABELS } from "./form/layout.js";
 
 /** The engine's own words, from `page.json`. */
 export const vocabulary = {};
@@ -46,7 +46,7 @@ export function schemeLabel(name) {
 /** A parameter's string gets quotes where it would pass for another value, or for none. */
 export function valueLabel(field, value) {
   if (field === "case") return value;
-  if (!field.startsWith("parameters.")) return choiceLabel(value);
+  if (!field.startsWith("parameters.")) return choiceLabel(value ?? DEFAULTS[field] ?? null);
   return /^(true|false|null|-?\d[-+.e\d]*|".*| .*|.* |)$/.test(value) ? JSON.stringify(value) : String(value);
 }
 

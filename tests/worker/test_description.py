@@ -29,7 +29,7 @@ def sweep(**axes):
                 ),
             },
             "C-OBE, C-MMSE, C-MR and 23 more; uplink and downlink; M = 10 to 40, K = 20, N = 4; "
-            "3gpp-umi channel; full / max-min power; radio.ue_power_mw = 0.5 / 200; 1 setup",
+            "3gpp-umi channel; full / max-min power; radio.ue_power_mw = 0.5 or 200; 1 setup",
         ),
         (
             EVERY_KIND,
@@ -43,7 +43,7 @@ def sweep(**axes):
                     "down": {"direction": "downlink", "schemes": ["c-mr"]},
                 }
             },
-            "L-MR, C-MR; uplink and downlink; M = 20, K = 5 / 20, N = 4; cases few, down; 1 setup",
+            "L-MR, C-MR; uplink and downlink; M = 20, K = 5 or 20, N = 4; cases few, down; 1 setup",
         ),
         (
             random_model(0).scenario() | {"schemes": ["l-mr"]},

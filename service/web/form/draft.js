@@ -8,8 +8,10 @@ import { isObject, readScenario, writeScenario } from "./text.js";
 export let scenario = {};
 const loaded = [];
 const changed = [];
+/** The JSON as it was last loaded or sent, and so can be had again. */
+let settled = null;
 
-/** Call it when the whole scenario is replaced. */
+/** Call it when the whole scenario is replaced. It is told whether that was by typing. */
 export const onLoad = (listener) => loaded.push(listener);
 /** Call it then too, and at every edit. */
 export const onChange = (listener) => changed.push(listener);
@@ -33,8 +35,26 @@ export function replacedBy(path) {
 export const choicesAt = (path) =>
   [valueAt(path), ...inCases(path), axisOf(path)?.values].flat().map((value) => folded(path, value));
 
+export const hasUnsentEdits = () => byId("json").value !== settled;
+
+/** Unsent edits outlast a reload of their tab. */
+function keepEdits() {
+  delete sessionStorage.cfobeDraft;
+  try {
+    if (hasUnsentEdits()) sessionStorage.cfobeDraft = JSON.stringify([byId("json").value, byId("origin").textContent]);
+  } catch {
+    // They are too large for the browser's storage.
+  }
+}
+
+export function settle(text) {
+  settled = text;
+  keepEdits();
+}
+
 export function edited() {
   byId("json").value = writeScenario(scenario);
+  keepEdits();
   for (const listener of changed) listener();
 }
 
@@ -48,16 +68,18 @@ export function set(path, value) {
   edited();
 }
 
-function replace(other) {
+function replace(other, byTyping) {
   scenario = other;
-  for (const listener of [...loaded, ...changed]) listener();
+  for (const listener of loaded) listener(byTyping);
+  for (const listener of changed) listener();
 }
 
 export function readJsonBox() {
   const typed = readScenario(byId("json").value);
   // Until the JSON is whole again, a control would overwrite what has been typed.
   byId("fields").inert = !typed;
-  if (typed) replace(typed);
+  keepEdits();
+  if (typed) replace(typed, true);
 }
 
 /** `origin` names the preset or job that it comes from. */
@@ -67,5 +89,14 @@ export function loadScenario(text, origin = null) {
   byId("fields").inert = false;
   byId("origin").textContent = origin ? `from ${origin}` : "the standard network";
   byId("json").value = writeScenario(read);
-  replace(read);
+  settle(byId("json").value);
+  replace(read, false);
+}
+
+export function startDraft() {
+  const kept = sessionStorage.cfobeDraft;
+  loadScenario("{}");
+  if (!kept) return;
+  [byId("json").value, byId("origin").textContent] = JSON.parse(kept);
+  readJsonBox();
 }

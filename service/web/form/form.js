@@ -4,7 +4,7 @@ import { byId, element, reporting } from "../dom.js";
 import { vocabulary } from "../words.js";
 import { describeCases } from "./cases.js";
 import { grid, group, helpOf, pill } from "./controls.js";
-import { loadScenario, onChange, onLoad, readJsonBox, replacedBy, scenario } from "./draft.js";
+import { loadScenario, onChange, onLoad, readJsonBox, replacedBy, scenario, startDraft } from "./draft.js";
 import { showErrors } from "./errors.js";
 import { FOLDED, JOB, NETWORK, OPERATION } from "./layout.js";
 import { parametersField } from "./parameters.js";
@@ -54,5 +54,5 @@ export function buildForm(openapi, methods) {
   };
   byId("scenario").onsubmit = reporting(run);
   byId("start-over").onclick = () => loadScenario("{}");
-  loadScenario("{}");
+  startDraft();
 }

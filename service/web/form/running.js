@@ -3,6 +3,7 @@
 import { requestJson } from "../api.js";
 import { byId, showList } from "../dom.js";
 import { describeUnderstood, duration, fieldLabel } from "../words.js";
+import { settle } from "./draft.js";
 import { showErrors } from "./errors.js";
 
 let timer;
@@ -37,7 +38,9 @@ export async function run(event) {
   submitting = true;
   showErrors([]);
   try {
-    const job = await requestJson("simulations", { method: "POST", body: byId("json").value });
+    const body = byId("json").value;
+    const job = await requestJson("simulations", { method: "POST", body });
+    settle(body);
     submitted = job.id;
     location.hash = `job=${job.id}`;
   } catch (error) {

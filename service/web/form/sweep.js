@@ -85,8 +85,10 @@ export function sweepField() {
     refresh();
   }
 
-  onLoad(() => {
-    shelved.clear();
+  onLoad((byTyping) => {
+    for (const path of shelved.keys()) {
+      if (!byTyping || replacedBy(path) !== "swept" || valueAt(path) !== undefined) shelved.delete(path);
+    }
     refresh();
   });
   return group("sweep", "Sweep", rows, element("div", { className: "adding" }, add, hint));

@@ -1,5 +1,6 @@
 // The table's columns. Each has a group, a heading, a hint, and its text for a series.
 
+import { vocabulary } from "../words.js";
 import { formatNumber } from "./series.js";
 
 const column = (group, field, heading, hint, digits) =>
@@ -31,7 +32,7 @@ function describeGain({ gain, gain_ci95: interval, bound, baseline_bound: theirs
   if (gain === null) return null;
   const percent = (100 * gain).toFixed(1).replace(/^-(?=0\.0$)/, "");
   return `${percent > 0 ? "+" : ""}${percent}${interval === null ? "" : `\u00a0±\u00a0${(100 * interval).toFixed(1)}`}%`
-    + (bound === theirs ? "" : ` over its ${theirs}`);
+    + (bound === theirs ? "" : ` over its ${vocabulary.bounds[theirs]} bound`);
 }
 
 function gainColumn({ series, metric }) {

@@ -2,6 +2,7 @@
 
 import { jobPath, request, requestJson } from "../api.js";
 import { byId, reporting, showList } from "../dom.js";
+import { hasUnsentEdits } from "../form/draft.js";
 import { changeAndRerun, fillForm } from "../form/reuse.js";
 import { wasJustSubmitted } from "../form/running.js";
 import { describeUnderstood, duration, jobWords } from "../words.js";
@@ -32,7 +33,7 @@ function showState(state, text) {
 
 function showResult(job) {
   const { understood, series, warnings } = job.result;
-  const which = ` (first setup${"case" in series[0].point ? " of the first case" : ""})`;
+  const which = ` (first setup${Object.keys(series[0].point).length ? " of the first row" : ""})`;
   byId("understood").textContent = describeUnderstood(understood) + (understood && job.progress.total > 1 ? which : "");
   showList("warnings", warnings);
   byId("result").hidden = false;
@@ -85,7 +86,7 @@ export async function openJob(id) {
       if (mine !== current) break;
       show(job);
       // If this fails, the form still says what it holds, and Change and rerun says why.
-      if (!inForm) fillForm(job).catch(() => {});
+      if (!inForm && !hasUnsentEdits()) fillForm(job).catch(() => {});
       inForm = true;
       if (job.finished_at) return wait > 0;
     } catch (error) {

@@ -11,6 +11,7 @@ const USUAL_INCHES = 6;
 
 let requests = 0;
 let kind = null;
+let drawnMetric = null;
 /** What the user has set of the kind, the metric and the cost. The service picks the rest. */
 let picked = {};
 const hidden = new Set();
@@ -48,6 +49,7 @@ function showChoices() {
 
 function showDrawing(id, drawing) {
   kind = byId("canvas").dataset.kind = drawing.kind;
+  drawnMetric = drawing.metric;
   for (const radio of byId("kinds").querySelectorAll("input")) {
     radio.parentNode.hidden = !drawing.kinds.includes(radio.value);
   }
@@ -73,8 +75,11 @@ async function draw(id) {
   const [drawing, error] = empty ? [null, new Error("Choose a scheme to plot.")]
     : await requestJson(`${jobPath(id)}/plot.json?${plotQuery}`).then((one) => [one], (failure) => [null, failure]);
   if (mine !== requests) return;
+  const passing = error?.status > 500;
+  if (passing) setTimeout(() => mine === requests && draw(id), 2000);
   byId("figure").ariaBusy = null;
-  byId("plot-error").textContent = error?.message ?? "";
+  byId("readout").inert = false;
+  byId("plot-error").textContent = (error?.message ?? "") + (passing ? " (trying again)" : "");
   byId("plot").hidden = !drawing;
   if (drawing) showDrawing(id, drawing);
   else hideReadout();
@@ -90,6 +95,16 @@ export function clearPlot() {
   for (const form of ["plot-choices", "plot-looks"]) byId(form).reset();
 }
 
+function offerMapSchemes(series) {
+  const chosen = byId("map-scheme").value;
+  byId("map-scheme").replaceChildren(...schemesOf(series).map((name) =>
+    new Option(schemeLabel(name), name, false, name === chosen)));
+}
+
+/** A scheme can lack a cost, but has every measure of the SE. */
+const keepsCurves = (name, value) => ["width", "title", "bands"].includes(name)
+  || (name === "metric" && !(value in COSTS) && !(drawnMetric in COSTS));
+
 export function offerPlots({ id, progress, result: { series } }) {
   const [schemes, points] = [schemesOf(series), byPoint(series)];
   const options = (names) => Object.entries(names).map(([name, text]) => new Option(text, name));
@@ -97,7 +112,8 @@ export function offerPlots({ id, progress, result: { series } }) {
   byId("cost").replaceChildren(...options(COSTS));
   byId("plot-schemes").replaceChildren(...schemes.map((value) => element("label", { className: "choice" },
     element("input", { type: "checkbox", value, checked: true }), schemeLabel(value))));
-  byId("map-scheme").replaceChildren(...schemes.map((name) => new Option(schemeLabel(name), name)));
+  byId("map-scheme").replaceChildren();
+  offerMapSchemes(points[0]);
   byId("map-setup").max = progress.total / points.length - 1;
   byId("point").replaceChildren(new Option("all points", ""),
     ...points.map(([{ point }], index) => new Option(pointLabel(point), index)));
@@ -110,8 +126,12 @@ export function offerPlots({ id, progress, result: { series } }) {
       const name = target.name || target.id;
       if (["kind", "metric", "cost"].includes(name)) picked[name] = target.value;
       if (name === "kind") kind = target.value;
-      // Any other choice may give other curves.
-      if (!["width", "title", "bands"].includes(name)) hidden.clear();
+      if (name === "metric" && kind === "tradeoff") picked.cost ??= byId("cost").value;
+      if (name === "point") offerMapSchemes(points[target.value || 0]);
+      if (!keepsCurves(name, target.value)) {
+        hidden.clear();
+        byId("readout").inert = true;
+      }
       draw(id);
     };
   }

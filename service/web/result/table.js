@@ -85,6 +85,7 @@ export function showTable(series, compared, most = FIRST_ROWS) {
   const shared = Object.keys(TRAITS).filter((name) => !differing.includes(name)).map((name) => TRAITS[name](series[0]));
   byId("table-note").textContent = [
     shared.length && `All rows: ${shared.join(", ")}.`,
+    series.some(({ bound }) => bound === "uatf") && "In the downlink, UatF is known as the hardening bound.",
     "SE is in bit/s/Hz, and Mbit/s is one UE's mean rate. Fronthaul and multiplications are for one coherence block.",
     "“5%” is over the UEs of all setups, and “lowest” is the mean of each setup's worst, so either can be the larger.",
     differing.includes("method") && "A closed form has no MC error.",

@@ -169,7 +169,7 @@ def test_a_case_a_swept_value_and_a_metric_are_chosen_for_the_gains(page, api):
     job = api.submit(TINY | {"setups": 4, "cases": cases, "sweep": axis})
     visit(page, f"{api.url}/#job={job}")
     expect_plot(page)
-    points = [f"{case} · LoS range [m] = {value}" for case in cases for value in (0, "null")]
+    points = [f"{case} · LoS range [m] = {value}" for case in cases for value in (0, "unlimited")]
     expect(page.locator(".point")).to_have_text(points)
     expect(page.locator("#job-description")).to_contain_text(f"cases mine, {LABEL}")
     page.get_by_role("slider").press("End")
@@ -193,6 +193,6 @@ def test_a_case_a_swept_value_and_a_metric_are_chosen_for_the_gains(page, api):
     expect(gains).to_have_count(0)
 
     page.get_by_label("Gain over scheme").select_option("l-mr")
-    page.get_by_label("Gain over LoS range").select_option(label="null")
+    page.get_by_label("Gain over LoS range").select_option(label="unlimited")
     expect(gains).to_contain_text(cells(f"case={LABEL}", "l-mr", "channel.los_range_m=null"))
     expect(page.locator("#gain-remarks")).to_be_hidden()
