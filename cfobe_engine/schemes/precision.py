@@ -19,7 +19,7 @@ missed the rare large values, and then reads too high."""
 FIRST_TRY = 0.5
 """The share of the precision that the first try must reach, as no earlier one vouches for it."""
 EVEN = 0.5
-"""The most unevenness that it may have."""
+"""The unevenness up to which there are no fades to wait for."""
 LONGEST_JUMP = 6
 """Few draws overstate the need: strata gain with their number, and one outlier weighs much."""
 STEP = 2**0.25
@@ -55,6 +55,8 @@ def until_precise(
         row: min(fewest_realizations(scenario, row), most) if row.method == "monte-carlo" else most
         for row in leaders.values()
     }
+    # The error is a root mean square over the UEs, so one of them may have this much.
+    allowed = math.sqrt(scenario.shape.ues) * scenario.precision
     tries: dict[Row, list[RowOutcome]] = {row: [] for row in leaders}
     while counts:
         count = min(counts.values())
@@ -64,7 +66,7 @@ def until_precise(
             tries[row].append(outcome)
             found[row] = replace(outcome, error=outcome.error and _pooled_error(tries[row]))
             excess = scenario.data_share * (found[row].error or 0) / scenario.precision
-            wanted = min(_next_count(tries[row], excess), most)
+            wanted = min(_next_count(tries[row], excess, allowed), most)
             if wanted > max(count, counts.get(leaders[row], 0)):
                 counts[leaders[row]] = wanted
     return {row: found[row] for row in rows}
@@ -78,7 +80,16 @@ def _with_companions(scenario: Scenario, rows: list[Row]) -> dict[Row, Row]:
     return {row: leader(scenario, row) for row in (*rows, *others, *sorted(heads))}
 
 
-def _next_count(tries: list[RowOutcome], excess: float) -> int:
+def _for_unseen_error(unevenness: float, allowed: float) -> float:
+    """The realizations on which deep fades leave a UE's SE no more than the `allowed` error.
+
+    That is up to √(2 × unevenness/n). Strata even out all else, so draws that met no deep fade
+    show far less.
+    """
+    return 2 * (unevenness - EVEN) / allowed / allowed
+
+
+def _next_count(tries: list[RowOutcome], excess: float, allowed: float) -> int:
     """0 if the last try will do. `excess` is its error over the precision.
 
     Only an earlier try can vouch that the fades are seen: one that had to do so for itself would be
@@ -86,11 +97,12 @@ def _next_count(tries: list[RowOutcome], excess: float) -> int:
     """
     count = tries[-1].realizations
     for_fades = [realizations_for_fades(one.unevenness) / one.realizations for one in tries]
-    vouched = any(share <= 1 for share in for_fades[:-1])
+    for_unseen = [_for_unseen_error(one.unevenness, allowed) / count for one in tries]
+    vouched = any(share <= 1 for share in for_fades[:-1]) and for_unseen[-2] <= 1
     beyond_doubt = len(tries) == 1 and tries[0].unevenness <= EVEN and excess <= FIRST_TRY
     if beyond_doubt or (vouched and excess <= 1):
         return 0
-    growth = min(max(MARGIN * min(excess, 9) ** 2, for_fades[-1], 2), LONGEST_JUMP)
+    growth = min(max(MARGIN * min(excess, 9) ** 2, for_fades[-1], for_unseen[-1], 2), LONGEST_JUMP)
     return round(STEP ** math.ceil(math.log(count * growth, STEP)))
 
 

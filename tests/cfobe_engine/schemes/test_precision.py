@@ -48,6 +48,9 @@ def test_a_finer_precision_draws_more_in_every_setup():
 
 
 def test_realizations_is_the_most():
+    assert (
+        run(NETWORK | {"precision": 1e-300, "realizations": 300}).series[0].realizations_used == 300
+    )
     result = run(NETWORK | {"precision": 1e-4, "realizations": 250})
     assert [one.realizations_used for one in result.series] == [250, 250, 250, None]
     assert result.warnings[0] == (
@@ -117,9 +120,9 @@ def lone_link(snr, antennas):
     return fields, -0.995 * np.log2(quad(weighted_error, -40, 5, limit=500)[0])
 
 
-@pytest.mark.parametrize(("snr", "antennas", "precision"), [(1e4, 1, 0.1), (1e4, 2, 0.05)])
-def test_draws_that_missed_the_deep_fades_do_not_end_a_run(snr, antennas, precision):
-    fields, exact = lone_link(snr, antennas)
+@pytest.mark.parametrize(("antennas", "precision"), [(1, 0.1), (2, 0.05), (2, 0.02)])
+def test_draws_that_missed_the_deep_fades_do_not_end_a_run(antennas, precision):
+    fields, exact = lone_link(1e4, antennas)
     result = run(fields | {"precision": precision, "realizations": 30_000, "setups": 60})
     misses, error = np.subtract(result.series[0].se, exact), result.series[0].sampling_error
     assert 0.7 < error / np.sqrt(np.mean(misses**2)) < 1.4
