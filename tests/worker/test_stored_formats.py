@@ -44,7 +44,7 @@ def test_a_saved_store_opens(stack, version):
     described = {job["id"]: job["description"] for job in api.get("/jobs").json()["jobs"]}
     assert described[repeated] == (
         "C-OBE, DG-OBE, DL-OBE, L-MR+LSFD; uplink; M = 3, K = 4, N = 2; "
-        "channel.los_range_m = 0 / 200 / null; 2 setups"
+        "channel.los_range_m = 0 or 200 or null; 2 setups"
     )
     assert "M = 3, K = 5, N = 2; own channels" in described[expected["jobs"][1]["id"]]
     owned = api.get("/jobs", headers={"Authorization": "Bearer ada"}).json()
