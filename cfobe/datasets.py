@@ -107,7 +107,7 @@ def make_dataset(
     with reporting(progress, here.setups) as report:
         each = where.do(work, here.setups, estimate_cost(measured), False, report)
     doubts = here.source_warnings(here.digests) + scenario_warnings(measured)
-    doubts += _miss_warnings(here, scheme, each) + _sampling_warnings(here, scheme, each)
+    doubts += _setups_warnings(here, scheme, each)
     return _stacked(each), doubts
 
 
@@ -146,8 +146,13 @@ def collect_here(
     `include` is what `checked_request` gives.
     """
     each = _each_setup(here, scheme, include, cache, range(here.setups), checkpoint)
-    doubts = _miss_warnings(here, scheme, each) + _sampling_warnings(here, scheme, each)
+    doubts = _setups_warnings(here, scheme, each)
     return _stacked(each), doubts
+
+
+def _setups_warnings(here: Scenario, scheme: str | None, each: list[Arrays]) -> list[str]:
+    """Before `_stacked`, which takes the arrays out of `each`."""
+    return _miss_warnings(here, scheme, each) + _sampling_warnings(here, scheme, each)
 
 
 def _miss_warnings(here: Scenario, scheme: str | None, each: list[Arrays]) -> list[str]:

@@ -1,4 +1,4 @@
-"""A result as CSV, NumPy or MATLAB. docs/results.md describes the layouts.
+"""A result as CSV, NumPy or MATLAB data. docs/results.md describes the layouts.
 
 The service passes results whose series and tables are fetched as they are used. So go through
 them in order, or hand a table to NumPy: an index or a length would keep the whole in memory.
@@ -125,8 +125,6 @@ class Export(NamedTuple):
     media_type: str
     description: str
     chunks: Callable[[Result], Iterator[bytes]]
-    optional_costs: str | None = None
-    """What `costs` adds, where the format does not always have them."""
 
 
 EXPORTS = {
@@ -134,7 +132,6 @@ EXPORTS = {
         "text/csv; charset=utf-8",
         "Per-UE SE in bit/s/Hz, and any powers: one row for each point, series, setup and UE.",
         _csv_chunks,
-        "Add the three costs of each row's setup.",
     ),
     "npz": Export(
         "application/octet-stream",

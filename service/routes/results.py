@@ -70,16 +70,18 @@ async def get_table(
     return Response(text, 200, named(id, "result.tex"), _TEX)
 
 
+async def _asked(
+    costs: Annotated[bool, Query(description="Add the three costs of each row's setup.")] = False,
+) -> bool:
+    return costs
+
+
+async def _always() -> bool:
+    return True
+
+
 def _add_export(suffix: str) -> None:
-    kind = EXPORTS[suffix]
-
-    async def asked(costs: Annotated[bool, Query(description=kind.optional_costs)] = False) -> bool:
-        return costs
-
-    async def always() -> bool:
-        return True
-
-    with_costs = Depends(asked if kind.optional_costs else always)
+    kind, with_costs = EXPORTS[suffix], Depends(_asked if suffix == "csv" else _always)
 
     @file_route(
         router, f"result.{suffix}", f"get_result_{suffix}", kind.media_type, kind.description
